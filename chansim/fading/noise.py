@@ -12,6 +12,7 @@ from chansim.core.streams import Key
 
 _f = np.float32
 _u = np.uint64
+_STRETCH = 512  # samples that stay in the fastest cache
 
 
 @inline
@@ -76,3 +77,23 @@ def complex_normal(key: Key, start: int, count: int) -> NDArray[np.complex64]:
 def fill_normal(key: Key, start: int, samples: NDArray[np.complex64]) -> None:
     """As `complex_normal`, into an array that exists."""
     _fill(key, start, samples.view(np.uint64))
+
+
+def with_noise(signal: NDArray[np.complex64], key: Key, power: float) -> NDArray[np.complex64]:
+    """A copy of a signal, with the start of a stream added at this power."""
+    if not power:
+        return signal.copy()
+    noisy = np.empty(signal.size, np.complex64)
+    _fill_sum(signal.view(np.float32), key, _f(power**0.5), noisy.view(np.uint64))
+    return noisy
+
+
+@uncounted
+@kernel
+def _fill_sum(parts: NDArray[np.float32], key: Key, amplitude: np.float32, words: NDArray[np.uint64]) -> None:
+    for start in range(0, words.size, _STRETCH):
+        stretch = words[start : start + _STRETCH]
+        _fill(key, start, stretch)
+        clean, noisy = parts[2 * start :], stretch.view(np.float32)
+        for i in range(noisy.size):
+            noisy[i] = clean[i] + amplitude * noisy[i]

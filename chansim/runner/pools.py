@@ -1,21 +1,19 @@
 """Where blocks are computed: in this process, on local cores, or on a Dask cluster."""
 
-import ctypes
 import logging
-import os
 import pickle
-import platform
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import closing, contextmanager
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from chansim.core.errors import InputError, warn
+from chansim.core.memory import keep_freed_memory
 from chansim.core.versions import VERSION
 from chansim.runner.store import Block, Task, pack
 from chansim.runner.workers import Workers
@@ -30,6 +28,7 @@ _LOST = (BrokenExecutor, CancelledError)
 
 def compute(job: Job, task: Task) -> bytes:
     """A block, packed with the warnings that it gave and the version that computed it."""
+    keep_freed_memory()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         block = job(task)
@@ -43,23 +42,9 @@ def _load_job(pickled: bytes) -> Job:
     return job
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """Undo Dask's setting that has glibc hand each freed array back to the system.
-
-    A run then spends as long on page faults as on its work. The sizes are the largest to which glibc
-    adapts by itself.
-    """
-    if "MALLOC_TRIM_THRESHOLD_" in os.environ and platform.libc_ver()[0] == "glibc":
-        mallopt, m_trim_threshold, m_mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
-        mallopt(m_trim_threshold, 64 * 2**20)
-        mallopt(m_mmap_threshold, 32 * 2**20)
-
-
 def _compute_pickled(version: str, pickled: bytes, task: Task) -> bytes:
     if version != VERSION:
         raise InputError(f"a worker has chansim {VERSION}, and this is {version}. Install the same on all.")
-    _keep_freed_memory()
     return compute(_load_job(pickled), task)
 
 

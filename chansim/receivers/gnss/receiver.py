@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 from types import SimpleNamespace
 from typing import NamedTuple, get_args
 
@@ -170,7 +169,6 @@ class Receiver:
 
     def track_all(self, signals: Sequence[Incoming]) -> list[Measurements]:
         """As `track` for each, but faster. They are of one scenario: their conditions have the same times."""
-        _keep_freed_memory()
         groups = (signals[first : first + LANES] for first in range(0, len(signals), LANES))
         return [each for group in groups for each in self._track_lanes(group)]
 
@@ -221,12 +219,6 @@ class Receiver:
             if self._needs_sum:
                 fill_normal(~signal.noise_key, first, total[lane, :count])
         return noise.view(np.float32), total.view(np.float32)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """Having freed one such array, glibc keeps the memory of smaller ones, which spares page faults."""
-    np.empty(31 * 2**20, np.uint8)
 
 
 def variance_by_age(age_s: FloatArray, smoothing_s: float) -> FloatArray:

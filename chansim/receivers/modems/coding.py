@@ -6,9 +6,7 @@ from chansim.core.arrays import AnyArray, IntArray
 from chansim.core.errors import InputError
 from chansim.core.jit import kernel
 from chansim.receivers.modems.protocol import Bits
-from chansim.receivers.modems.viterbi import LAGS, decode
-
-_MEMORY = 6
+from chansim.receivers.modems.viterbi import LAGS, MEMORY, decode
 
 
 def interleaving(coded_bits: int, rows: int) -> IntArray:
@@ -22,9 +20,10 @@ class ConvolutionalCode:
     """Frames of `frame_bits`, each ended by six zeros and interleaved."""
 
     def __init__(self, frame_bits: int, interleaver_rows: int | None) -> None:
-        self.frame_bits, self.coded_bits = frame_bits, 2 * (frame_bits + _MEMORY)
-        self._order = interleaving(self.coded_bits, interleaver_rows or (32 if self.coded_bits > 32 else 1))
-        self._sources = (self._order // 2 + self._order % 2 * (self.coded_bits // 2)).astype(np.uint32)
+        self.frame_bits, self.coded_bits = frame_bits, 2 * (frame_bits + MEMORY)
+        order = interleaving(self.coded_bits, interleaver_rows or (32 if self.coded_bits > 32 else 1))
+        self._sources = (order // 2 + order % 2 * (self.coded_bits // 2)).astype(np.uint32)
+        self._places = np.argsort(order)
 
     def encode(self, frames: Bits) -> Bits:
         """(F, frame_bits) to (F, coded_bits)."""
@@ -32,25 +31,34 @@ class ConvolutionalCode:
 
     def decode(self, soft: AnyArray) -> Bits:
         """The likeliest frames, from (F, coded_bits) values that are positive for 0."""
-        decoded = np.empty((len(soft), self.coded_bits // 2), np.uint8)
-        decode(np.ascontiguousarray(soft, np.float32), self._order, decoded)
-        return decoded[:, :-_MEMORY]
+        return decode(soft, self._places)[:, :-MEMORY]
 
 
 @kernel
 def _encode(frames: Bits, sources: AnyArray) -> Bits:
+    """Eight frames at a time, each in one bit of a byte."""
     steps = sources.size // 2
     sent = np.empty((len(frames), 2 * steps), np.uint8)
-    padded, coded = np.zeros(steps + _MEMORY, np.uint8), np.empty(2 * steps, np.uint8)
-    for frame in range(len(frames)):
-        for bit in range(frames.shape[1]):
-            padded[_MEMORY + bit] = frames[frame, bit]
+    padded, coded = np.zeros(steps + MEMORY, np.uint8), np.empty(2 * steps, np.uint8)
+    packed, ordered = padded[MEMORY:], np.empty_like(coded)
+    for first in range(0, len(frames), 8):
+        places = range(min(len(frames) - first, 8))
+        for n in range(steps):
+            packed[n] = 0
+        for place in places:
+            bits, mask = frames[first + place], np.uint8(1 << place)
+            for n in range(bits.size):
+                packed[n] |= mask if bits[n] else np.uint8(0)
         for output in range(2):
             a, b, c, d, e = LAGS[output]
-            x0, x1, x2 = padded[_MEMORY - a :], padded[_MEMORY - b :], padded[_MEMORY - c :]
-            x3, x4, out = padded[_MEMORY - d :], padded[_MEMORY - e :], coded[output * steps :]
+            x0, x1, x2 = padded[MEMORY - a :], padded[MEMORY - b :], padded[MEMORY - c :]
+            x3, x4, out = padded[MEMORY - d :], padded[MEMORY - e :], coded[output * steps :]
             for n in range(steps):
                 out[n] = x0[n] ^ x1[n] ^ x2[n] ^ x3[n] ^ x4[n]
         for column in range(2 * steps):
-            sent[frame, column] = coded[sources[column]]
+            ordered[column] = coded[sources[column]]
+        for place in places:
+            out, mask = sent[first + place], np.uint8(1 << place)
+            for column in range(2 * steps):
+                out[column] = np.uint8(ordered[column] & mask) != 0
     return sent

@@ -10,8 +10,8 @@ import numpy as np
 from chansim.core.arrays import AnyArray, BoolArray, ComplexArray, FloatArray, IntArray
 from chansim.core.output import require_memory
 from chansim.core.streams import Key, Streams
+from chansim.fading.noise import with_noise
 from chansim.iq.interpolation import HALF
-from chansim.iq.kernels import add_noise
 from chansim.receivers.modems.protocol import Bits, Code, SemiAnalytic
 from chansim.receivers.modems.receiving import AnyModem, soft_values
 from chansim.receivers.modems.slots import Branch, OpenChannel, SlotChannel, SlotGrid
@@ -134,10 +134,10 @@ class Transmission:
         return [Branch(channel.apply(sent), channel) for channel in channels]
 
     def _receive(self, clean: list[Branch], keys: list[Key], bits: Bits, noise_power: float) -> AnyArray:
-        noisy = [Branch(signal.copy(), channel) for signal, channel in clean]
-        if noise_power:
-            for (received, _), key in zip(noisy, keys, strict=True):
-                add_noise(received.view(np.float32), key, 0, np.float32(math.sqrt(noise_power)))
+        noisy = [
+            Branch(with_noise(signal, key, noise_power), channel)
+            for (signal, channel), key in zip(clean, keys, strict=True)
+        ]
         return soft_values(self._modem, noisy, bits, noise_power)
 
     def _likelihood_scale(self, likelihoods: Likelihoods, noise_power: float) -> float:

@@ -1,8 +1,10 @@
 """The Viterbi decoder of the code (171, 133). Each lane of a vector decodes a frame of its own.
 
-A state holds the last six bits, the newest lowest.
+A state holds the last six bits, the newest lowest. Metrics are whole numbers, and the lowest six bits of each
+say from which state its path came six steps ago. Keeping the better of two metrics thus keeps the choice too.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,93 +12,124 @@ from llvmlite import ir
 from numba import types
 
 from chansim.core.arrays import AnyArray, IntArray
-from chansim.core.jit import kernel
-from chansim.iq.simd import FLOATS, LANES, VECTOR, VECTOR_BYTES, address_of, load, operation, splat, store
+from chansim.core.jit import kernel, uncounted
+from chansim.core.lanes import LANES, empty_rows
+from chansim.iq.simd import address_of, operation
 
 LAGS = (0, 1, 2, 3, 6), (0, 2, 3, 5, 6)
 """Of the bits that each generator adds."""
-_STATES, _HALF = 64, 32
+MEMORY = 6
+_STATES, _HALF = 2**MEMORY, 2 ** (MEMORY - 1)
+_LEVELS = 2**19
+"""A frame's largest value becomes so many. Metrics differ by under 50 times that, which fits in 32 bits."""
+_UNREACHED = -25 * _LEVELS * _STATES
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
+_ROW_BYTES = 4 * LANES
+_PAIRS = np.unpackbits(np.arange(_STATES, dtype=np.uint8)[:, None], axis=1)[:, 2:].copy().view(np.uint16)
+"""Each state's bits, as bytes that are moved two at a time."""
 _u = np.uint64
 
 
-@kernel
-def decode(soft: AnyArray, order: IntArray, decoded: AnyArray) -> None:
-    """Fill (frames, steps) with the likeliest bits of frames that start and end in state 0.
+def decode(soft: AnyArray, places: IntArray) -> AnyArray:
+    """(frames, steps): the likeliest bits of frames that start and end in state 0.
 
-    Column n of `soft` is code bit `order[n]`.
+    Code bit n is column `places[n]` of `soft`.
     """
-    steps = decoded.shape[1]
-    values, choices = _aligned_rows(2 * steps), _aligned_rows(2 * steps)
-    metrics = _aligned_rows(2 * _STATES)
-    for first in range(0, len(soft), LANES):
-        frames, numbers = min(len(soft) - first, LANES), values.view(np.float32)
-        for column in range(2 * steps):
-            bit = _u(order[column])
-            for lane in range(frames):
-                numbers[bit, lane] = soft[_u(first + lane), column]
-        old, new = address_of(metrics), address_of(metrics) + _STATES * VECTOR_BYTES
-        for state in range(_STATES):
-            store(old + state * VECTOR_BYTES, splat(np.float32(-1e30 if state else 0)))
-        for at in range(0, 2 * steps * VECTOR_BYTES, 2 * VECTOR_BYTES):
-            _advance(address_of(values) + at, (old, new), address_of(choices) + at)
-            old, new = new, old
-        states = splat(np.float32(0))
-        for step in range(steps - 1, -1, -1):
-            words = address_of(choices) + 2 * step * VECTOR_BYTES
-            store(address_of(values) + step * VECTOR_BYTES, states)
-            states = _trace_back(states, load(words), load(words + VECTOR_BYTES))
-        for step in range(steps):
-            for lane in range(frames):
-                decoded[_u(first + lane), step] = values[step, lane] & 1
-        values[:steps] = 0  # as numbers, the states would be subnormal and slow in an idle lane
+    steps = places.size // 2
+    groups = -(-steps // MEMORY)
+    decoded, levels = np.empty((len(soft), groups * MEMORY), np.uint8), np.zeros((LANES, 2 * steps), np.int32)
+    values, metrics = empty_rows(2 * steps, dtype=np.int32), empty_rows(groups + 3, _STATES, dtype=np.int32)
+    metrics[0], metrics[0, 0] = _UNREACHED, 0
+    _decode(np.asarray(soft, np.float32), places, levels, values, metrics, decoded.view(np.uint16))
+    return decoded[:, :steps]
 
 
 @kernel
-def _aligned_rows(count: int) -> AnyArray:
-    spare = np.zeros((count + 1) * LANES, np.uint32)
-    skip = -address_of(spare) % VECTOR_BYTES // 4
-    return spare[skip : skip + count * LANES].reshape(count, LANES)
+def _decode(
+    soft: AnyArray, places: IntArray, levels: AnyArray, values: AnyArray, metrics: AnyArray, pairs: AnyArray
+) -> None:
+    """`metrics` has those at the start, those after each group of six steps, and two sets to work in."""
+    steps, groups, size = places.size // 2, len(metrics) - 3, metrics.strides[0]
+    states, flat, spare = np.empty(LANES, np.uint64), values.reshape(-1), address_of(metrics[-2])
+    for first in range(0, len(soft), LANES):
+        frames = min(len(soft) - first, LANES)
+        for lane in range(frames):
+            _to_levels(np.ascontiguousarray(soft[first + lane]), levels[lane])
+        for column in range(2 * steps):
+            for lane in range(LANES):
+                flat[column * LANES + lane] = levels[lane, column]
+        old = address_of(metrics)
+        for group in range(groups):
+            taken = min(MEMORY, steps - group * MEMORY)
+            for step in range(taken):
+                new = (
+                    spare + step % 2 * size if step < taken - 1 else address_of(metrics) + (group + 1) * size
+                )
+                bit = 2 * (group * MEMORY + step)
+                pair = (
+                    address_of(flat) + places[bit] * _ROW_BYTES,
+                    address_of(flat) + places[bit + 1] * _ROW_BYTES,
+                )
+                if step:
+                    _advance(pair, (old, new), np.int32(_HALF >> step))
+                else:
+                    _begin(pair, (old, new), np.int32(_HALF))
+                old = new
+        states[:] = 0
+        for group in range(groups - 1, -1, -1):
+            taken = min(MEMORY, steps - group * MEMORY)
+            for lane in range(frames):
+                state = states[lane]
+                for at in range(MEMORY // 2):  # a short last group lies in the tail of zeros
+                    pairs[_u(first + lane), _u(group * (MEMORY // 2) + at)] = _PAIRS[state, at]
+                states[lane] = state >> _u(taken) | _u(metrics[_u(group + 1), state, lane] & (_STATES - 1))
 
 
-@operation(types.none(types.intp, types.UniTuple(types.intp, 2), types.intp))
-def _advance(builder: Any, soft: Any, metrics: Any, choices: Any) -> None:
+@uncounted
+@kernel
+def _to_levels(soft: AnyArray, levels: AnyArray) -> None:
+    """Rounded away from 0, so that a value in the deepest fade keeps its sign."""
+    patterns, largest = soft.view(np.int32), np.int32(0)
+    for i in range(soft.size):  # magnitudes are ordered as their bits are
+        largest = max(largest, np.int32(patterns[i] & 0x7FFFFFFF))
+    scale = np.float32(_LEVELS) / max(np.int32(largest).view(np.float32), np.float32(1e-32))
+    for i in range(soft.size):
+        levels[i] = np.int32(np.copysign(np.ceil(abs(soft[i]) * scale), soft[i])) << MEMORY
+
+
+def _step(builder: Any, soft: Any, metrics: Any, mark: Any, clears: bool) -> None:
     """One step, from the old metrics to the new, written out so that it needs no tables.
 
-    `choices` gets a word for the even states and one for the odd: whether each came from a state above 31.
+    A path from a state above 31 gets the `mark`. The first step of a group `clears` the marks before it.
     """
 
     def row(address: Any, number: int) -> Any:
-        return builder.gep(builder.inttoptr(address, FLOATS.as_pointer()), [ir.IntType(32)(number)])
+        return builder.gep(builder.inttoptr(address, _WORDS.as_pointer()), [ir.IntType(32)(number)])
+
+    def metric(state: int, clear: bool = clears) -> Any:
+        loaded = builder.load(row(old, state))
+        return builder.and_(loaded, _WORDS([-_STATES] * LANES)) if clear else loaded
 
     old, new = (builder.extract_value(metrics, each) for each in (0, 1))
-    first, second, base = (builder.load(each) for each in (row(soft, 0), row(soft, 1), row(old, 0)))
-    alike, unlike = builder.fadd(first, second), builder.fsub(first, second)
-    signed = alike, unlike, builder.fneg(unlike), builder.fneg(alike)
-    branches = [builder.fsub(each, base) for each in signed]  # the base keeps the metrics near 0
-    words = [ir.Constant(_WORDS, None)] * 2
+    first, second = (builder.load(row(builder.extract_value(soft, each), 0)) for each in (0, 1))
+    base = metric(0, clear=True)  # it keeps the metrics near 0
+    marks = builder.shuffle_vector(
+        builder.insert_element(_WORDS(None), mark, mark.type(0)), _WORDS(None), _WORDS(None)
+    )
+    alike, unlike = builder.add(first, second), builder.sub(first, second)
+    signed = alike, unlike, builder.neg(unlike), builder.neg(alike)
+    branches = [builder.sub(each, base) for each in signed]
+    marked = [builder.or_(each, marks) for each in branches]
     for state in range(_HALF):
-        low, high = builder.load(row(old, state)), builder.load(row(old, state + _HALF))
+        low, high = metric(state), metric(state + _HALF)
         for bit in (0, 1):
             sent = [sum((2 * state + bit) >> lag for lag in lags) % 2 for lags in LAGS]
             output = 2 * sent[0] + sent[1]  # from the high state, both code bits are reversed
-            from_low, from_high = (
-                builder.fadd(low, branches[output]),
-                builder.fadd(high, branches[3 - output]),
-            )
-            better = builder.fcmp_ordered(">", from_high, from_low)
-            builder.store(builder.select(better, from_high, from_low), row(new, 2 * state + bit))
-            words[bit] = builder.sub(builder.add(words[bit], words[bit]), builder.sext(better, _WORDS))
-    for bit in (0, 1):
-        builder.store(builder.bitcast(words[bit], FLOATS), row(choices, bit))
+            both = builder.add(low, branches[output]), builder.add(high, marked[3 - output])
+            builder.store(builder.select(builder.icmp_signed(">", *both), *both), row(new, 2 * state + bit))
 
 
-@operation(VECTOR(VECTOR, VECTOR, VECTOR))
-def _trace_back(builder: Any, states: Any, even: Any, odd: Any) -> Any:
-    """The states one step earlier, from that step's choices. All are integers in the lanes of a vector."""
-    states, even, odd = (builder.bitcast(each, _WORDS) for each in (states, even, odd))
-    zero, one, five, top = (ir.Constant(_WORDS, [value] * LANES) for value in (0, 1, 5, 31))
-    half = builder.lshr(states, one)
-    word = builder.select(builder.icmp_unsigned("==", builder.and_(states, one), zero), even, odd)
-    high = builder.lshr(builder.shl(word, half), top)
-    return builder.bitcast(builder.or_(half, builder.shl(high, five)), FLOATS)
+_as_operation = operation(
+    types.none(types.UniTuple(types.intp, 2), types.UniTuple(types.intp, 2), types.int32)
+)
+_begin, _advance = _as_operation(partial(_step, clears=True)), _as_operation(partial(_step, clears=False))

@@ -11,7 +11,7 @@ from chansim.receivers.modems.transmission import Transmission
 from chansim.runner.study import Block, Task
 from chansim.studies.ber.antennas import strongest
 from chansim.studies.ber.plan import Plan
-from chansim.studies.ber.timing import frame_starts, frame_taps, power_sums
+from chansim.studies.ber.timing import batches, frame_starts, power_sums
 
 LEAST_CHANCE = 1e-100
 """A semi-analytic rate is held above this, so that its square does not underflow."""
@@ -27,7 +27,6 @@ class BerJob:
     """Infinite for the floor."""
 
     def __call__(self, task: Task) -> Block:
-        _keep_freed_memory()
         runs, levels = task.stop - task.start, len(self.ebn0_db)
         block = {
             "counts": np.zeros((runs, levels, 2)),  # wrong bits and wrong frames
@@ -54,11 +53,9 @@ class BerJob:
         averaged = [level for level, power in enumerate(noise_powers) if plan.semi_analytic and power]
         sent = [level for level in range(len(noise_powers)) if level not in averaged]
         averaging = streams.generator("semi-analytic") if averaged else generator
-        for first in range(0, starts_s.size, plan.batch_frames):
-            batch_s = starts_s[first : first + plan.batch_frames]
-            taps = frame_taps(channel, batch_s, nodes_s)
+        for batch_s, branches in batches([channel, *others], starts_s, nodes_s, plan.batch_frames):
+            taps = branches[0]
             block["powers"][row] += power_sums(taps.gain[:, counted[0] : counted[-1] + 1])
-            branches = [taps, *(frame_taps(each, batch_s, nodes_s) for each in others)]
             if plan.combining == "selection":
                 taps = strongest(
                     branches, int(distance_s.argmin()), plan.sample_rate_hz / plan.modem.samples_per_symbol
@@ -81,8 +78,3 @@ class BerJob:
             for level in averaged:
                 expected = weights * chances(noise_powers[level]).sum(axis=1)
                 block["counts"][row, level, 0] += np.maximum(expected, LEAST_CHANCE * plan.frame_bits).sum()
-
-
-def _keep_freed_memory() -> None:
-    """Until it has freed a large block, glibc returns each batch's memory, to be faulted in again."""
-    np.empty(2**24, np.uint8)

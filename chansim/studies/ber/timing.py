@@ -1,7 +1,7 @@
 """When the frames of one run are sent, and the channel that they meet."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ _ENDLESS_FLIGHT_S = 3600.0
 _NO_FLIGHT_S = 1e5  # so that steady paths whose shifts differ by very little still meet in every phase
 _LEAST_STRETCHES = 16
 _STRETCH_FRAMES = 64
+_VALUES_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,18 @@ def frame_taps(channel: CompleteChannel, starts_s: FloatArray, nodes_s: FloatArr
         gain, delay_s = taps.gain.take(place, axis=0), taps.delay_s.take(place, axis=0)
     shape = (*time_s.shape, -1)
     return FrameTaps(gain.astype(np.complex64, copy=False).reshape(shape), delay_s.reshape(shape), taps.path)
+
+
+def batches(
+    channels: Sequence[CompleteChannel], starts_s: FloatArray, nodes_s: FloatArray, frames: int
+) -> Iterator[tuple[FloatArray, list[FrameTaps]]]:
+    """The starts of so many frames at a time, with each channel's taps. Small batches are read together."""
+    at_once = frames * max(_VALUES_AT_ONCE // (frames * nodes_s.size * len(channels[0].path)), 1)
+    for first in range(0, starts_s.size, at_once):
+        some_s = starts_s[first : first + at_once]
+        every = [frame_taps(channel, some_s, nodes_s) for channel in channels]
+        for rows in (slice(row, row + frames) for row in range(0, some_s.size, frames)):
+            yield some_s[rows], [FrameTaps(taps.gain[rows], taps.delay_s[rows], taps.path) for taps in every]
 
 
 def _rising(time_s: FloatArray) -> tuple[FloatArray, IntArray]:

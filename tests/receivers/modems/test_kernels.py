@@ -66,13 +66,55 @@ def test_encoder_sends_its_generators_and_interleaves_by_columns():
     assert np.array_equal(ConvolutionalCode(8, 4).encode(impulse)[0], plain.reshape(4, 7).T.ravel())
 
 
-def test_viterbi_finds_the_likeliest_of_all_frames():
-    code = ConvolutionalCode(9, 4)
-    frames = np.array(list(itertools.product((0, 1), repeat=9)), np.uint8)
-    soft = np.random.default_rng(0).standard_normal((200, code.coded_bits))
+@pytest.mark.parametrize("frame_bits", [1, 2, 5, 6, 9, 10])
+def test_viterbi_finds_the_likeliest_of_all_frames(frame_bits):
+    code = ConvolutionalCode(frame_bits, 4)
+    frames = np.array(list(itertools.product((0, 1), repeat=frame_bits)), np.uint8)
+    soft = np.random.default_rng(0).standard_normal((203, code.coded_bits))
     assert np.array_equal(
         code.decode(soft), frames[np.argmax(soft @ (1 - 2.0 * code.encode(frames)).T, axis=1)]
     )
+
+
+def plain_viterbi(soft):
+    """In double precision, for frames that are not interleaved."""
+    register = np.arange(128)  # the newest bit lowest
+    signs = [1 - 2.0 * (np.bitwise_count(register & taps) % 2) for taps in (0b1001111, 0b1101101)]
+    metric, choices = np.where(np.arange(64), -np.inf, np.zeros((len(soft), 1))), []
+    for pair in soft.reshape(len(soft), -1, 2).swapaxes(0, 1):
+        both = (metric[:, register >> 1] + pair @ signs).reshape(-1, 2, 64)
+        metric = both.max(axis=1)
+        choices.append(both.argmax(axis=1))
+    state, bits = np.zeros(len(soft), int), []
+    for choice in reversed(choices):
+        bits.append(state & 1)
+        state = state >> 1 | choice[np.arange(len(soft)), state] << 5
+    return np.transpose(bits[:5:-1])
+
+
+@pytest.mark.parametrize("depth_db", [0, 40, 80])
+@pytest.mark.parametrize("scale", [1e-20, 1e20])
+def test_viterbi_in_whole_numbers_is_as_good_as_in_doubles(depth_db, scale):
+    """Half of each frame lies in a fade."""
+    code, generator = ConvolutionalCode(300, 1), np.random.default_rng(1)
+    frames = generator.integers(0, 2, (100, 300), np.uint8)
+    gain = np.where(np.arange(code.coded_bits) < 300, 1, 10 ** (-depth_db / 20))
+    signs = 1 - 2.0 * code.encode(frames)
+    soft = scale * gain**2 * (signs + 0.8 * generator.standard_normal(signs.shape))
+    ours, plain = code.decode(soft), plain_viterbi(soft)
+    assert (plain != frames).sum() > 50
+    assert depth_db > 57 or (ours != plain).sum() < 0.1 * (plain != frames).sum()
+    assert np.array_equal(code.decode(scale * gain**2 * signs), frames)  # no fade makes a floor
+
+
+def test_viterbi_metrics_do_not_overflow():
+    code, generator = ConvolutionalCode(2000, 1), np.random.default_rng(2)
+    soft = np.sign(generator.standard_normal((9, code.coded_bits)))
+    soft[0], soft[1], soft[2] = 1, -1, 1 - 2.0 * code.encode(generator.integers(0, 2, (1, 2000)))
+    ours, plain = (
+        (soft * code.encode(each)).sum(axis=1) for each in (code.decode(soft), plain_viterbi(soft))
+    )
+    assert np.array_equal(ours.sum(axis=1), plain.sum(axis=1))
 
 
 @pytest.mark.parametrize("frame_bits", [64, 203])
