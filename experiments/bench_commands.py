@@ -5,6 +5,7 @@
 The unit B is the wall time of a script that imports scipy.signal and matplotlib, and saves one plot.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -72,6 +73,8 @@ def compile_ahead():
 
 
 if __name__ == "__main__":
+    for package in ("chansim", "flightpaths"):  # as pip does, also where Python is told to write no bytecode
+        compileall.compile_dir(ROOT / package, quiet=1)
     benchmarks = {"warm": warm, "first": first, "compile": compile_ahead}
     for name in sys.argv[1:] or benchmarks:
         benchmarks[name]()

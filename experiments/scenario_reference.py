@@ -3,12 +3,16 @@
 python -m experiments.scenario_reference
 """
 
+import ast
 import inspect
 import json
 import types
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from textwrap import dedent
 from typing import Annotated, Literal, Union, get_args, get_origin
 
 from chansim.core.section import Kinds, Section
@@ -120,6 +124,22 @@ def _default(field):
     return f"`{json.dumps(value, default=str)}`" if plain else "built in"
 
 
+@cache
+def _docstrings(owner):
+    body = ast.parse(dedent(inspect.getsource(owner))).body[0].body
+    texts = {each.target.id: None for each in body if isinstance(each, ast.AnnAssign)}
+    for each, after in pairwise(body):
+        if isinstance(each, ast.AnnAssign) and isinstance(after, ast.Expr):
+            texts[each.target.id] = after.value.value
+    return texts
+
+
+def description(section, key):
+    """The docstring under a key. Pydantic could read them all, but that would slow every command's start."""
+    owners = (each for each in section.__mro__ if issubclass(each, Section))
+    return next(texts[key] for texts in map(_docstrings, owners) if key in texts)
+
+
 def _one_line(text):
     return " ".join((text or "").split()).replace("|", r"\|")
 
@@ -127,7 +147,7 @@ def _one_line(text):
 def _rows(section, kind, path):
     return {
         key: f"| `{key}` | {_values(field.annotation, field.metadata)} | {_default(field)}"
-        f" | {_one_line(field.description)} |"
+        f" | {_one_line(description(section, key))} |"
         for key, field in section.model_fields.items()
         if not (key == "kind" and kind) and (path or not _nested(field.annotation, field.metadata))
     }

@@ -23,7 +23,7 @@ import numpy as np
 import chansim
 from chansim.core.output import to_json
 from chansim.core.section import Section
-from experiments.scenario_reference import limits
+from experiments.scenario_reference import description, limits
 from experiments.schema_samples import BASES, EXCEPTIONS, OWN_SECTIONS, SAMPLES, VALUES
 
 _RATE_HZ = 40_000
@@ -86,7 +86,7 @@ def _comparable(value):
 
 
 def keys(section, prefix):
-    """Each plain key of a section and of the sections within it, with its field and its value."""
+    """Each plain key of a section and of those within it, with its field, description and value."""
     for key, field in type(section).model_fields.items():
         value = getattr(section, key)
         if isinstance(value, Section):
@@ -95,7 +95,7 @@ def keys(section, prefix):
             if key in section.model_changed:
                 yield from keys(value[-1], f"{prefix}.{key}.{len(value) - 1}")
         elif key != "kind":
-            yield f"{prefix}.{key}", field, value
+            yield f"{prefix}.{key}", field, description(type(section), key), value
 
 
 def other_values(annotation, metadata, value):
@@ -169,8 +169,8 @@ def silent_changes(command, whole=False):
             if plain and plain[0] == before[0] and not before[1] - plain[1]:
                 found[kind] = kind
         if whole or section in OWN_SECTIONS[command]:
-            for name, field, value in keys(getattr(scenario, section), section):
-                shared = (name, id(field.annotation), field.description)
+            for name, field, text, value in keys(getattr(scenario, section), section):
+                shared = (name, id(field.annotation), text)
                 if shared in noticed or _is_excepted(command, name):
                     continue
                 if _is_noticed(command, before, _variants(scenario, name, field, value)):

@@ -1,10 +1,11 @@
 """What the estimators first take from a set of taps: its echoes, its powers and its delays."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from chansim.core.arrays import FloatArray
+from chansim.core.arrays import ComplexArray, FloatArray
 from chansim.core.errors import InputError
 from chansim.core.taps import PAIR_SERIES, Taps
 
@@ -27,15 +28,24 @@ def echoes(taps: Taps) -> Taps:
 
 def path_powers(taps: Taps) -> FloatArray:
     """(P,) means of |gain|². Taps with no power at all are refused: they have no spread."""
-    power = np.array([np.mean(np.abs(gain) ** 2, dtype=float) for gain in taps.gain.T])
+    in_doubles = (np.asarray(gain, complex) for gain in taps.gain.T)
+    power: FloatArray = np.array([np.vdot(gain, gain).real for gain in in_doubles]) / len(taps.gain)
     if not 0 < power.sum() < np.inf:
         raise InputError(f"the taps' mean power is {power.sum():g}, so there is nothing to measure.")
     return power
 
 
+def unit_gain(gain: ComplexArray, power: float) -> ComplexArray:
+    """One path's, scaled to a power of 1 so that single precision holds it."""
+    return np.multiply(
+        gain, 1 / math.sqrt(power or 1), out=np.empty(gain.size, np.complex64), casting="same_kind"
+    )
+
+
 def delays_move(taps: Taps) -> bool:
     """Whether any delay changes by more than a thousandth of the span of all delays."""
-    return bool(np.ptp(taps.delay_s, axis=0).max() > 1e-3 * np.ptp(taps.delay_s))
+    least_s, most_s = taps.delay_s.min(axis=0), taps.delay_s.max(axis=0)
+    return bool((most_s - least_s).max() > 1e-3 * (most_s.max() - least_s.min()))
 
 
 def delay_points(taps: Taps) -> tuple[FloatArray, FloatArray]:

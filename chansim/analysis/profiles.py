@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chansim.analysis.paths import delay_points, path_powers
+from chansim.analysis.paths import delay_points, path_powers, unit_gain
 from chansim.core.arrays import FloatArray
 from chansim.core.errors import require_range, warn
 from chansim.core.output import require_memory
@@ -126,7 +126,8 @@ def scattering_function(
     return Scattering(delay, doppler, by_path @ shapes)
 
 
-def _moments(position: FloatArray, power: FloatArray) -> tuple[float, float]:
+def moments(position: FloatArray, power: FloatArray) -> tuple[float, float]:
+    """The mean and the variance."""
     origin = position.flat[np.argmax(power)]
     mean = np.average(position - origin, weights=power)
     return float(origin + mean), float(np.average((position - origin - mean) ** 2, weights=power))
@@ -149,7 +150,7 @@ def _delay_cells(taps: Taps, resolution_s: float | None) -> tuple[Profile, Float
         cell = np.full(centre.size, resolution_s)
     by_path = np.zeros((centre.size, power.shape[1]))
     np.add.at(by_path, (index.reshape(power.shape), np.arange(power.shape[1])), power)
-    mean, variance = _moments(delay_s, power)
+    mean, variance = moments(delay_s, power)
     return Profile(centre, cell, by_path.sum(axis=1), mean, math.sqrt(variance)), by_path
 
 
@@ -164,33 +165,38 @@ def _own_cells(centre: FloatArray) -> FloatArray:
     return (gaps[:-1] + gaps[1:]) / 2
 
 
-def _segment_length(taps: Taps, rate_hz: float, resolution_hz: float | None) -> int:
+def _segment_length(taps: Taps, power: float, rate_hz: float, resolution_hz: float | None) -> int:
     count = len(taps.time_s)
     if resolution_hz is not None:
         require_range("resolution_hz", resolution_hz, rate_hz / count, rate_hz / min(count, 4))
         return min(round(rate_hz / resolution_hz), count)
-    early, late = taps.gain[:-1], taps.gain[1:]
-    alike = abs(np.sum(early.conj() * late, dtype=complex)) / np.sum(np.abs(taps.gain) ** 2, dtype=float)
+    in_doubles = (np.asarray(gain, complex) for gain in taps.gain.T)
+    alike = abs(sum(np.vdot(gain[:-1], gain[1:]) for gain in in_doubles)) / (count * power)
     spread = math.sqrt(2 * max(1 - alike * count / (count - 1), 1e-12)) / (2 * math.pi)  # of the rate
     return min(2 ** round(math.log2(max(min(12 / spread, count / 32, 2**14), 64))), count)
 
 
 def _doppler_cells(taps: Taps, resolution_hz: float | None) -> tuple[Profile, FloatArray]:
     """The profile, and the (P, cells) share of each path's power in it."""
+    from scipy import fft
+
     rate_hz, power = taps_rate_hz(taps), path_powers(taps)
-    length = _segment_length(taps, rate_hz, resolution_hz)
-    window = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
+    length = _segment_length(taps, power.sum(), rate_hz, resolution_hz)
+    window = (np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2).astype(np.float32)
     spare = len(taps.time_s) - length
     starts = np.linspace(0, spare, math.ceil(2 * spare / length) + 1).astype(np.intp)
     shapes = np.zeros((power.size, length))
-    for shape, gain in zip(shapes, taps.gain.T, strict=True):
-        segments = sliding_window_view(np.ascontiguousarray(gain), length)[starts] * window
-        shape += np.fft.fftshift(np.sum(np.abs(np.fft.fft(segments)) ** 2, axis=0))
+    for shape, gain, own in zip(shapes, taps.gain.T, power, strict=True):
+        segments = sliding_window_view(unit_gain(gain, own), length)[starts]
+        segments *= window
+        shape += np.fft.fftshift(
+            np.square(np.abs(fft.fft(segments, overwrite_x=True))).sum(axis=0, dtype=float)
+        )
         shape /= shape.sum() or 1.0
     cell_hz = rate_hz / length
     centre = np.arange(-(length // 2), length - length // 2, dtype=np.float64) * cell_hz
     spectrum = power @ shapes
-    mean, variance = _moments(centre, spectrum)
+    mean, variance = moments(centre, spectrum)
     if min(spectrum[0], spectrum[-1]) / spectrum.sum() * rate_hz**2 > 0.05 * (variance + cell_hz**2):
         warn(
             f"the Doppler reaches half of the taps' rate, {rate_hz:g} Hz, so its spectrum wraps round and"

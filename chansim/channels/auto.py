@@ -150,6 +150,14 @@ class _Blend:
         low *= _ramp(10 * (1 - sea))  # an airport on the coast counts as land, and the open sea does not
         return np.column_stack([low, (1 - low) * sea, (1 - low) * (1 - sea)])
 
+    def split(self, geometry: Geometry) -> list[tuple[str, BoolArray, FloatArray, Geometry]]:
+        """Each model that serves, with the rows in which it does, and its weight and geometry there."""
+        return [
+            (name, rows, weight[rows], rows_of(geometry, rows))
+            for name, weight in zip(self.names, self.weights(geometry).T, strict=True)
+            if (rows := weight > 0).any()
+        ]
+
     def _reflection_distance_m(self, geometry: Geometry) -> FloatArray:
         if self._to_satellite:
             return satellite_rays(geometry).reflection_distance_m(1)
@@ -271,14 +279,13 @@ class AutoChannel:
 
     def level(self, geometry: Geometry, step_s: float | None = None) -> Level:
         count, parts = geometry.aircraft.time_s.size, []
-        for name, weight in zip(self.names, self.weights(geometry).T, strict=True):
-            if (rows := weight > 0).any():
-                one = level_of(self.part(name), self._link, rows_of(geometry, rows), step_s)
-                weight, part = weight[rows], Level.direct(count, one.rays.shape[1])
-                part.rays[rows] = one.rays * (weight if name in _TWO_RAY_PARTS else np.sqrt(weight))[:, None]
-                part.slow_rays[rows] = one.slow_rays * np.sqrt(weight)[:, None]
-                part.diffuse_power[rows] = one.diffuse_power * weight
-                part.slow_power[rows] = one.slow_power * weight
-                part.cycles[rows], part.gaussian[rows] = one.cycles, one.gaussian
-                parts.append(part)
+        for name, rows, weight, own in geometry.derived(self._blend.split):
+            one = level_of(self.part(name), self._link, own, step_s)
+            part = Level.direct(count, one.rays.shape[1])
+            part.rays[rows] = one.rays * (weight if name in _TWO_RAY_PARTS else np.sqrt(weight))[:, None]
+            part.slow_rays[rows] = one.slow_rays * np.sqrt(weight)[:, None]
+            part.diffuse_power[rows] = one.diffuse_power * weight
+            part.slow_power[rows] = one.slow_power * weight
+            part.cycles[rows], part.gaussian[rows] = one.cycles, one.gaussian
+            parts.append(part)
         return Level.joined(parts)

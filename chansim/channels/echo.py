@@ -97,6 +97,10 @@ def satellite_elevation_deg(geometry: Geometry) -> FloatArray:
 
 
 def satellite_rays(geometry: Geometry) -> Rays:
+    return geometry.derived(_satellite_rays)
+
+
+def _satellite_rays(geometry: Geometry) -> Rays:
     height_m = np.maximum(geometry.aircraft.height_m, 0)
     return rays_at_elevation(height_m, satellite_elevation_deg(geometry), geometry.far_end.range_m)
 

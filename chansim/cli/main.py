@@ -1,5 +1,6 @@
 """The `chansim` program: its commands, and how it ends."""
 
+import gc
 import logging
 import os
 import signal
@@ -33,6 +34,7 @@ COMMANDS = (
     "examples",
     "compile",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 30_000  # at the usual 700, the collector takes a fifth of every import
 
 
 def _show_version(asked: bool) -> None:
@@ -91,4 +93,7 @@ def main() -> None:
     logging.getLogger("chansim").setLevel(logging.INFO)
     # Unwind, so that no half-written file is left.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = run(sys.argv[1:])
+    gc.freeze()  # or Python would search all the libraries for garbage as it ends
+    sys.exit(status)

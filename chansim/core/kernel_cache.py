@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"^from ((?:chansim|flightpaths)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -27,7 +28,10 @@ class _SourcesCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._cache_file._source_stamp = _sources_digest(Path(self._py_func.__code__.co_filename))
-        compiled = super().load_overload(signature, context)
+        rtsys.initialize(context)  # numba would also import all that it can compile, which takes far longer
+        compiled = None
+        with self._guard_against_spurious_io_errors():
+            compiled = self._load_overload(signature, context)
         if compiled is None:
             _tell("Compiling, which is needed only once. `chansim compile` does all of it ahead.")
         return compiled

@@ -33,9 +33,7 @@ class Watch:
 class Section(BaseModel):
     """Validated, immutable settings. A field's docstring becomes its line in the scenario reference."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     # Sections under different watches are unequal, so no cache hides a key's use from a later job.
     _watch: Watch | None = None

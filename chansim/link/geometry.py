@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -22,6 +23,7 @@ from flightpaths.trajectory import States, Trajectory
 
 SPACE_M = 100e3
 """A far end above this altitude is a satellite."""
+_Value = TypeVar("_Value")
 _ENDLESS_SURVEY_S = 3600.0
 _MOST_SURVEY_POINTS = 50_000
 
@@ -53,6 +55,13 @@ class Geometry:
 
     aircraft: States
     far_end: Look
+
+    def derived(self, function: Callable[["Geometry"], _Value]) -> _Value:
+        """A function of it, worked out once. Several series and runs often ask for the same."""
+        known: dict[object, _Value] = vars(self).setdefault("_derived", {})
+        if function not in known:
+            known[function] = function(self)
+        return known[function]
 
 
 @dataclass(frozen=True, eq=False)

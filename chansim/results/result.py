@@ -1,7 +1,8 @@
 """What every job returns."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -16,6 +17,7 @@ from chansim.results.cells import Listing
 from chansim.results.folder import claim_folder, saving
 from chansim.results.tables import Columns, Table, Tables
 from chansim.results.words import describe_scenario, label
+from chansim.runner.side_by_side import side_by_side
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -100,25 +102,40 @@ class Result(dict[str, Any]):
         Returns:
             The report's path.
         """
-        from chansim.results.page import Page
-
         folder = Path(folder)
         self.claim(folder)
-        page = Page(self._title(), self._plots())
-        page.opening(self._subject(), self.answer, self.warnings)
-        self._report(page)
-        page.closing(self._recorded("scenario"), self._recorded("seed"), self._outside_range())
         facts = {"tables": list(self.tables), "warnings": self.warnings}
         with saving(folder, self.job, facts) as place:
-            write_json(place / self.json_file, {"format_version": RESULT_FORMAT, **self, **self.details})
-            self.tables.write(place)
-            if self._arrays:
-                np.savez_compressed(place / ARRAYS_FILE, allow_pickle=False, **self._arrays)
+            # Loading matplotlib takes as long as making and writing the data.
+            steps: list[Callable[[], Any]] = [
+                partial(import_module, "chansim.results.page"),
+                partial(self._write_data, place),
+            ]
+            self._array_source, made = side_by_side(steps)[1]
+            self.tables.take_over(made)
+            page = self._page()
             for name, png in page.pictures.items():
                 (place / f"{name}.png").write_bytes(png)
             self._write_more(place)
             write_text(place / REPORT_FILE, page.html())
         return folder / REPORT_FILE
+
+    def _write_data(self, folder: Path) -> tuple[dict[str, AnyArray], dict[str, Table]]:
+        """Returns what it had to make, for the figures."""
+        write_json(folder / self.json_file, {"format_version": RESULT_FORMAT, **self, **self.details})
+        self.tables.write(folder)
+        if self._arrays:
+            np.savez_compressed(folder / ARRAYS_FILE, allow_pickle=False, **self._arrays)
+        return self._arrays, self.tables.of_arrays()
+
+    def _page(self) -> "Page":
+        from chansim.results.page import Page
+
+        page = Page(self._title(), self._plots())
+        page.opening(self._subject(), self.answer, self.warnings)
+        self._report(page)
+        page.closing(self._recorded("scenario"), self._recorded("seed"), self._outside_range())
+        return page
 
     @classmethod
     def claim(cls, folder: Path) -> None:

@@ -68,6 +68,17 @@ class Tables(Mapping[str, "DataFrame"]):
             else:
                 write_csv(folder / f"{name}.csv", self._made(name))
 
+    def of_arrays(self) -> dict[str, Table]:
+        """Those that have been made, and are quick to send to another process."""
+        return {
+            name: source
+            for name, source in self._sources.items()
+            if isinstance(source, Mapping) and all(isinstance(each, np.ndarray) for each in source.values())
+        }
+
+    def take_over(self, made: Mapping[str, Table]) -> None:
+        self._sources |= made
+
     def _made(self, name: str) -> Mapping[str, Any]:
         if name not in self:
             raise KeyError(f"there is no table {name!r}. {nearest(str(name), self)}")

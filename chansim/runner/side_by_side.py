@@ -17,12 +17,15 @@ _Value = TypeVar("_Value")
 
 
 def side_by_side(functions: Sequence[Callable[[], _Value]]) -> list[_Value]:
-    """Their values. What a copy fails to deliver is computed here, so an error is raised as usual."""
+    """Their values. The first runs in this process.
+
+    So does any that a copy fails to deliver, so that an error is raised as usual.
+    """
     copies = min(CORES.get(), len(functions)) - 1
     if copies < 1 or sys.platform != "linux":
         return [function() for function in functions]
     context = multiprocessing.get_context("fork")
-    taken = context.Value("i", 0)
+    taken = context.Value("i", 1)
     receivers, processes = [], []
     try:
         for _ in range(copies):
@@ -31,7 +34,7 @@ def side_by_side(functions: Sequence[Callable[[], _Value]]) -> list[_Value]:
             with sender:
                 processes.append(context.Process(target=_send, args=(functions, taken, sender), daemon=True))
                 processes[-1].start()
-        values = _work(functions, taken)
+        values = {0: functions[0]()} | _work(functions, taken)
         for receiver in receivers:
             with receiver, suppress(EOFError, OSError):
                 values |= receiver.recv()

@@ -125,7 +125,7 @@ def stored_study(folder: Path) -> tuple[dict[str, Any], int] | None:
     """The fingerprint and the seed of a folder's study; None if it has none, or one that is running."""
     with suppress(sqlite3.Error, ValueError, TypeError):
         address = f"{(folder / FILE_NAME).resolve().as_uri()}?mode=ro"
-        with closing(sqlite3.connect(address, timeout=0.5, uri=True)) as database:
+        with closing(sqlite3.connect(address, timeout=0, uri=True)) as database:
             identity, seed = database.execute("SELECT identity, seed FROM study").fetchone()
             return json.loads(identity), int(seed)
     return None

@@ -90,4 +90,4 @@ class TapsRequest:
         if not paths_only:
             return join_taps(list(self.blocks()))
         taps = join_taps(list(map(self.channel.sample, self._block_times_s())))
-        return replace(taps, gain=taps.gain.astype(np.complex128))
+        return replace(taps, gain=taps.gain.astype(np.complex128, order="F"))
