@@ -34,7 +34,7 @@ def lanewise(function: _Function, precision: Any = types.float64) -> _Function:
 
     Its arguments are numbers, named tuples of numbers, and C-ordered arrays with two axes, whose indices are
     not checked. An array with a column for each lane is read and written as `rows[i]`. Others are read as
-    `columns[:, i]`, `table[lanes.astype(int), i]` or `table[i, j]`.
+    `columns[:, i]`, `table[lanes.astype(int), i]` or `table[i, j]`, or by `neighbours`.
     """
     result = types.boolean if function.__annotations__["return"] is bool else types.none
     type_callable(function)(lambda context: wraps(function)(lambda *arguments: result))
@@ -50,6 +50,13 @@ def lanewise(function: _Function, precision: Any = types.float64) -> _Function:
 def single_lanewise(function: _Function) -> _Function:
     """As `lanewise`, with arithmetic in single precision."""
     return lanewise(function, types.float32)
+
+
+def neighbours(array: Any, rows: Any, column: Any, count: int) -> Lanes:
+    """So many columns from one on, of each lane's row. Reading them together spares most of the loads."""
+    if isinstance(array, _Array):
+        return array.neighbours(rows, column, count)
+    return array[rows, column : column + count].T
 
 
 class _Writer:
@@ -140,11 +147,31 @@ class _Array:
         writer, builder = self._writer, self._writer.builder
         if not isinstance(key, tuple):
             return _Vector(writer, writer.convert(builder.load(self._row(key), align=4), writer.numbers))
-        rows, column = key
+        return _Vector(writer, writer.join([builder.load(each) for each in self._places(*key)]))
+
+    def neighbours(self, rows: Any, column: Any, count: int) -> list[_Vector]:
+        writer, builder = self._writer, self._writer.builder
+
+        def pick(first: Any, second: Any, places: range) -> Any:
+            return builder.shuffle_vector(
+                first, second, ir.VectorType(ir.IntType(32), len(places))(list(places))
+            )
+
+        kind = ir.VectorType(self._row_kind.element, count).as_pointer()
+        parts = [builder.load(builder.bitcast(each, kind), align=4) for each in self._places(rows, column)]
+        while len(parts) > 2:
+            parts = [
+                pick(parts[at], parts[at + 1], range(2 * parts[0].type.count))
+                for at in range(0, len(parts), 2)
+            ]
+        columns = (pick(parts[0], parts[1], range(at, count * LANES, count)) for at in range(count))
+        return [_Vector(writer, writer.convert(each, writer.numbers)) for each in columns]
+
+    def _places(self, rows: Any, column: Any) -> list[Any]:
         if not isinstance(rows, list):
             rows = list(map(_INDEX, range(LANES))) if isinstance(rows, slice) else [_index(rows)]
-        width = builder.extract_value(self._array.shape, 1)
-        return _Vector(writer, writer.join([builder.load(self._at(row, width, column)) for row in rows]))
+        width = self._writer.builder.extract_value(self._array.shape, 1)
+        return [self._at(row, width, column) for row in rows]
 
     def __setitem__(self, row: Any, lanes: Any) -> None:
         writer = self._writer

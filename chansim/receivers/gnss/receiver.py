@@ -89,7 +89,9 @@ class Receiver:
         offset = np.arange(-reach, reach + 1) / _TABLE_STEPS_PER_CHIP
         early, late = correlation(offset + spacing / 2), correlation(offset - spacing / 2)
         table = np.column_stack([correlation(offset), early - late, early + late])
-        self._table = np.dstack([table, np.diff(table, axis=0, append=0)]).reshape(len(table), -1)
+        self._table = (
+            np.dstack([table, np.diff(table, axis=0, append=0)]).reshape(len(table), -1).astype(np.float32)
+        )
         peak, _, flanks = table[reach]
         kind = get_args(Discriminator).index(settings.discriminator)
         self._needs_sum = kind > loops.DOT_PRODUCT_INSTANT
@@ -110,7 +112,7 @@ class Receiver:
         divisor = (peak, peak, flanks / 2, flanks)[kind]  # near lock, each gives early less late over this
         self._design = loops.LoopDesign(
             rows_per_m=_TABLE_STEPS_PER_CHIP / signal.chip_m,
-            last_row=2 * reach,
+            middle_row=reach,
             discriminator=kind,
             code_gain_m=code_weight * signal.chip_m * divisor / slope_per_chip,
             code_weight=code_weight,
@@ -179,7 +181,7 @@ class Receiver:
             signals[0].conditions,
         )
         ends = [self._steps(each.duration_s) for each in signals]
-        state = empty_rows(loops.STATE_SIZE)
+        state, step = empty_rows(loops.STATE_SIZE), empty_rows(loops.STEP_SIZE, dtype=np.float32)
         state[:] = 0
         state[loops.OUTAGE], state[loops.END, : len(ends)] = 1, ends
         conditions = np.zeros((max(len(each.conditions.values) for each in signals), 3, LANES))
@@ -195,7 +197,9 @@ class Receiver:
                 [each.channel for each in signals], counts, time_s, step_s, self._latest_s
             )
             inputs = delay_s.reshape(-1, LANES), gain.reshape(-1, LANES), *self._noise(signals, first, counts)
-            loops.step_loops(self._design, state, self._table, *inputs, *slow, first, max(counts), outputs)
+            loops.step_loops(
+                self._design, state, step, self._table, *inputs, *slow, first, max(counts), outputs
+            )
         series = outputs.reshape(-1, loops.OUTPUTS, LANES).T[: len(ends)].copy()
         series[:, -1] *= step_s
         slips, losses = state[[loops.SLIPS, loops.LOSSES]].astype(int).tolist()
