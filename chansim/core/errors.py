@@ -81,6 +81,8 @@ def require_range(
 
     With `model`, the range is that model's stated one, and `extrapolate` turns the refusal into a warning.
     """
+    if isinstance(value, float) and low < value < high:
+        return
     values = np.asarray(value, dtype=float)
     finite = np.isfinite(values)
     if not finite.all():

@@ -10,7 +10,12 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Fused multiply-adds, but no reordering: a vectorised loop and its scalar remainder then round
 # alike, so a result does not depend on where a block ends.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
 _INTERPRETED = ContextVar("interpreted", default=False)
 
 

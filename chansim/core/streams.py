@@ -37,7 +37,7 @@ class Streams:
         return np.random.default_rng(self._sequence(name))
 
     def key(self, name: str) -> Key:
-        return self._sequence(name).generate_state(2, np.uint64).astype(np.uint64, copy=False)
+        return self._sequence(name).generate_state(4).astype("<u4", copy=False).view("<u8")
 
     def _sequence(self, name: str) -> np.random.SeedSequence:
         identity = f"{self.seed}/{self.run}/{self.prefix}{name}".encode(errors="replace")

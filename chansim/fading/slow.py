@@ -1,12 +1,12 @@
 """Quantities that follow the geometry: computed on a coarse fixed grid, and read at any time."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
 from chansim.core.arrays import AnyArray, FloatArray
 from chansim.core.jit import kernel
+from chansim.core.recent import recall
 
 
 class SlowSeries:
@@ -30,7 +30,8 @@ class SlowSeries:
         self._step_s = step_s
         self._chunk = chunk
         self._constant: AnyArray | None = np.asarray(function(np.zeros(1))[0]) if steady else None
-        self._nodes = lru_cache(maxsize=kept)(self._compute_nodes)
+        self._kept = kept
+        self._recent: dict[int, AnyArray] = {}
         self._totals: list[FloatArray | float] = [0.0]  # the integral up to each chunk's start, in steps
 
     def __call__(self, time_s: FloatArray) -> AnyArray:
@@ -54,6 +55,16 @@ class SlowSeries:
             return self._nodes(round(time_s[0] / self._step_s) // self._chunk)[:, columns]
 
         return SlowSeries(function, self._step_s, steady=self._constant is not None, chunk=self._chunk)
+
+    def at_steps(self, first: int, stop: int) -> AnyArray:
+        """The values at these multiples of the step, which begin at 0 or later."""
+        number, row = divmod(first, self._chunk)
+        if self._constant is None and row + stop - first <= self._chunk + 1:
+            return self._nodes(number)[row : row + stop - first]
+        return self(self._step_s * np.arange(first, stop, dtype=np.float64))
+
+    def _nodes(self, number: int) -> AnyArray:
+        return recall(self._recent, self._kept, number, lambda: self._compute_nodes(number))
 
     def _compute_nodes(self, number: int) -> AnyArray:
         nodes = self._function((number * self._chunk + np.arange(self._chunk + 1.0)) * self._step_s)

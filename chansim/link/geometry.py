@@ -12,6 +12,7 @@ from pydantic import Field
 from chansim.core.arrays import AnyArray, BoolArray, FloatArray
 from chansim.core.errors import InputError
 from chansim.core.radio import SPEED_OF_LIGHT_M_S, Polarization
+from chansim.core.recent import recall
 from chansim.core.section import CarrierHz, Section
 from chansim.fading.slow import SlowSeries
 from chansim.link.antennas import Antenna
@@ -62,6 +63,10 @@ class Geometry:
         if function not in known:
             known[function] = function(self)
         return known[function]
+
+    def side_by_side(self, function: Callable[["Geometry"], FloatArray]) -> FloatArray:
+        """The value of a function that can also take several far ends at once, along a first axis."""
+        return function(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,20 +183,28 @@ class Link:
         """
         span_s = self.duration_s - self.start_s if math.isfinite(self.duration_s) else _ENDLESS_SURVEY_S
         count = 1 if self.steady else min(max(math.ceil(span_s), 16) + 1, _MOST_SURVEY_POINTS)
-        return self.geometry(self.start_s + np.linspace(0, span_s, count))
+        return self.geometry(self.start_s + _even_times_s(span_s, count))
 
     def follow(
         self, function: Callable[[Geometry], AnyArray], step_s: float = 0.5, chunk: int = 256
     ) -> SlowSeries:
         """A function of the geometry as a function of time."""
         return SlowSeries(
-            lambda time_s: function(self._on_grid(time_s.tobytes())), step_s, steady=self.steady, chunk=chunk
+            lambda time_s: function(self._on_grid(time_s)), step_s, steady=self.steady, chunk=chunk
         )
 
     @cached_property
-    def _on_grid(self) -> Callable[[bytes], Geometry]:
+    def _recent(self) -> dict[bytes, Geometry]:
+        return {}
+
+    def _on_grid(self, time_s: FloatArray) -> Geometry:
         """A model's series ask for the same times one after another."""
-        return lru_cache(maxsize=2)(lambda times: self.geometry(np.frombuffer(times).copy()))
+        return recall(self._recent, 2, time_s.tobytes(), lambda: self.geometry(time_s))
+
+
+@lru_cache(maxsize=1)
+def _even_times_s(span_s: float, count: int) -> FloatArray:
+    return np.linspace(0, span_s, count)
 
 
 def shares_outside(conditions: dict[str, BoolArray]) -> dict[str, float]:

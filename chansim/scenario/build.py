@@ -113,10 +113,9 @@ def build_multipath(
 
 def build_effects(scenario: Scenario, link: Link, streams: Streams) -> dict[str, Effect]:
     """One run's factors on all paths of one link, by the names of their sections."""
-    streams = link_streams(link, streams)
     sections = {name: settings for name in _EFFECTS if (settings := getattr(scenario, name)) is not None}
     return {
-        name: model_settings(scenario, each).build(link, streams.child(name))
+        name: model_settings(scenario, each).build(link, link_streams(link, streams).child(name))
         for name, each in sections.items()
     } | ({"terrain": Obstruction(link)} if link.terrain and link.has_geometry else {})
 

@@ -45,7 +45,7 @@ class Airframe:
         return ((10, 70), (15, 90)) if self.fold else ((10, 75), (15, 165))
 
     def parameters(self, elevation_deg: ArrayLike, azimuth_deg: ArrayLike) -> FloatArray:
-        """(3, N): mean in dB, b2 in dB and b3 per Hz, at N directions in the aircraft's frame (eq. 10).
+        """(3, ..., N): mean in dB, b2 in dB and b3 per Hz, at N directions in the aircraft's frame (eq. 10).
 
         >>> built_in_airframe("a340").parameters([30], [45]).round(2).ravel()
         array([27.12, 47.34, -1.69])
@@ -54,9 +54,8 @@ class Airframe:
         if self.fold:
             azimuth = np.minimum(azimuth, 180 - azimuth)
         rows = _powers(np.clip(elevation_deg, *self.grid_deg[0]))
-        surfaces: FloatArray = ((self.matrices @ _powers(np.clip(azimuth, *self.grid_deg[1]))) * rows).sum(
-            axis=1
-        )
+        columns = _powers(np.clip(azimuth, *self.grid_deg[1]))
+        surfaces: FloatArray = np.einsum("sr...,r...->s...", np.tensordot(self.matrices, columns, 1), rows)
         return surfaces
 
 

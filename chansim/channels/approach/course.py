@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import cast
 
 import numpy as np
@@ -15,15 +15,16 @@ from chansim.channels.approach.airframe import (
 )
 from chansim.channels.approach.ground import STEP_RATE_HZ, echo_delay_s
 from chansim.channels.approach.options import ApproachOptions
-from chansim.core.arrays import AnyArray, BoolArray, FloatArray, IntArray
+from chansim.core.arrays import AnyArray, FloatArray, IntArray
 from chansim.core.errors import require_range
 from chansim.fading.gaussian import Bins
 from chansim.fading.markov import MarkovModel
 from chansim.fading.slow import SlowSeries
 from chansim.link.antennas import Isotropic
-from chansim.link.geometry import Geometry, Link, shares_outside
+from chansim.link.geometry import Geometry, Link
 from chansim.link.pointing import aircraft_gain_dbi
 from flightpaths.curve import running_integral
+from flightpaths.orbits.sky import Satellite
 from flightpaths.trajectory import Trajectory
 
 MODEL = "the P.682 approach model"
@@ -41,30 +42,103 @@ _SWITCHING_HZ = 0.75 * STEP_RATE_HZ
 AMPLITUDE, DELAY_S, DOPPLER_HZ, _B2, _B3, ECHO_GAIN, CYCLES = range(7)
 """The columns of the nodes. The first and b2 and b3 are the airframe's, and the others the ground echo's."""
 _MOST_LANE_SPREAD_HZ = 10
+_ANGLE_LIMITS = (
+    ("elevation", "far_end.elevation_deg, in the aircraft's frame,", _ELEVATION_DEG),
+    ("azimuth off the nose", "far_end.azimuth_deg, to either side,", _AZIMUTH_DEG),
+)
+_LIMITS = (
+    *(f"P.682 {name} outside {low}° to {high}°" for name, _, (low, high) in _ANGLE_LIMITS),
+    f"P.682 height above {_HIGHEST_M} m",
+)
+
+
+class _Descent:
+    """What all links of one flight and carrier share. Its functions can take several far ends at once."""
+
+    def __init__(self, settings: ApproachOptions, flight: Trajectory, wavelength_m: float) -> None:
+        self._wavelength_m, self.extrapolate = wavelength_m, settings.extrapolate
+        self.airframe = settings.airframe if settings.fuselage_echo else None
+        self.has_ground = settings.ground_echo
+        if self.has_ground:
+            self.chain = _chain(settings, flight)
+            self.spread_hz, self._is_geometric = (
+                settings.ground_spread_hz,
+                settings.ground_doppler == "geometric",
+            )
+
+    def survey(self, geometry: Geometry) -> FloatArray:
+        """(..., 5): the ground echo's largest delay and Doppler, and the share of time beyond each limit."""
+        found = np.zeros((*geometry.far_end.elevation_deg.shape[:-1], 5))
+        if self.airframe:  # only its fading depends on the direction
+            for at, (angle_deg, (_, _, (low, high))) in enumerate(
+                zip(_angles_deg(geometry), _ANGLE_LIMITS, strict=True)
+            ):
+                found[..., 2 + at] = np.mean((angle_deg < low) | (angle_deg > high), axis=-1)
+        if self.has_ground:
+            found[..., 0], found[..., 1] = (np.abs(each).max(axis=-1) for each in self._ground(geometry))
+            found[..., 4] = np.mean(geometry.aircraft.height_m > _HIGHEST_M + 0.5)
+        return found
+
+    def columns(self, geometry: Geometry) -> FloatArray:
+        """(..., N, 6): those up to `ECHO_GAIN`, which is 1."""
+        look = geometry.far_end
+        columns = np.zeros((*look.elevation_deg.shape, ECHO_GAIN + 1))
+        if self.has_ground:
+            columns[..., DELAY_S], columns[..., DOPPLER_HZ] = self._ground(geometry)
+        if self.airframe:
+            mean_db, columns[..., _B2], columns[..., _B3] = self.airframe.parameters(
+                look.body_elevation_deg, look.body_azimuth_deg
+            )
+            columns[..., AMPLITUDE] = np.exp((FUSELAGE_POWER_DB - mean_db) * (math.log(10) / 20))
+        columns[..., ECHO_GAIN] = 1
+        return columns
+
+    def _ground(self, geometry: Geometry) -> list[FloatArray]:
+        """The ground echo's delay and Doppler."""
+        height_m = np.maximum(geometry.aircraft.height_m, 0)
+        elevation_deg = np.maximum(geometry.far_end.elevation_deg, 0)
+        doppler_hz = -geometry.aircraft.velocity_m_s[:, 2] / self._wavelength_m
+        if self._is_geometric:
+            doppler_hz = doppler_hz * 2 * np.sin(np.radians(elevation_deg))
+        return [echo_delay_s(height_m, elevation_deg), doppler_hz]
+
+
+_descent_of = lru_cache(maxsize=8)(_Descent)
+
+
+def _angles_deg(geometry: Geometry) -> tuple[FloatArray, FloatArray]:
+    look = geometry.far_end
+    return look.body_elevation_deg.round(6), off_nose_deg(look.body_azimuth_deg).round(6)
 
 
 class Course:
     """Runs on the same link share it."""
 
     def __init__(self, settings: ApproachOptions, link: Link) -> None:
-        self._settings, self._link = settings, link
-        self.outside_range = self._check_range()
-        self.has_pattern = settings.ground_echo and not (
+        require_range(
+            "link.frequency_hz", link.frequency_hz, 1e9, 3e9, model=MODEL, extrapolate=settings.extrapolate
+        )
+        self._link = link
+        self._descent = descent = _descent_of(settings, cast(Hashable, link.flight), link.wavelength_m)
+        delay_s, doppler_hz, *shares = link.survey.side_by_side(descent.survey).tolist()
+        self.outside_range = {name: share for name, share in zip(_LIMITS, shares, strict=True) if share}
+        if 1 in shares[:2] and not isinstance(link.far_end, Satellite):
+            self._refuse_set_angles(shares[:2])
+        self.has_pattern = descent.has_ground and not (
             isinstance(link.antenna, Isotropic) and not link.terrain
         )
         # One pass over the geometry serves every series.
-        beyond_s = 1 / FADING_BINS.width_hz if settings.fuselage_echo else 0
-        self._every = link.follow(self._follow, STEP_S, chunk=_chunk(link.end_s + beyond_s))
+        beyond_s = 1 / FADING_BINS.width_hz if descent.airframe else 0
+        follow = partial(_columns, descent, link if self.has_pattern else None)
+        self._every = link.follow(follow, STEP_S, chunk=_chunk(link.end_s + beyond_s))
         self._nodes: tuple[tuple[int, int], FloatArray] | None = None
-        self.fits_lanes = not settings.ground_echo or settings.ground_spread_hz <= _MOST_LANE_SPREAD_HZ
+        self.fits_lanes = not descent.has_ground or descent.spread_hz <= _MOST_LANE_SPREAD_HZ
         self._spectra: tuple[bytes, AnyArray] | None = None
         self.max_delay_s, self.max_doppler_hz = FUSELAGE_DELAY_S, FADING_BINS.band_hz
-        if settings.ground_echo:
-            self.chain = _chain(settings, cast(Hashable, link.flight))
-            self.ground_spectrum = _gaussian_spectrum(settings.ground_spread_hz)
-            delay_s, doppler_hz = np.abs(self._ground(link.survey)).max(axis=1)
-            self.max_delay_s += 1.01 * float(delay_s)
-            self.max_doppler_hz = float(doppler_hz) + math.hypot(4 * settings.ground_spread_hz, _SWITCHING_HZ)
+        if descent.has_ground:
+            self.chain, self.ground_spectrum = descent.chain, _gaussian_spectrum(descent.spread_hz)
+            self.max_delay_s += 1.01 * delay_s
+            self.max_doppler_hz = doppler_hz + math.hypot(4 * descent.spread_hz, _SWITCHING_HZ)
 
     @cached_property
     def amplitude_and_delay(self) -> SlowSeries:
@@ -77,75 +151,25 @@ class Course:
     def nodes(self, first: int, stop: int) -> FloatArray:
         """(G, 7), at these multiples of `STEP_S`."""
         if self._nodes is None or self._nodes[0] != (first, stop):
-            time_s: FloatArray = STEP_S * np.arange(first, stop, dtype=np.float64)
-            nodes = np.empty((time_s.size, CYCLES + 1))
-            nodes[:, :CYCLES] = self._every(time_s)
+            nodes = np.empty((stop - first, CYCLES + 1))
+            nodes[:, :CYCLES] = self._every.at_steps(first, stop)
             nodes[:, CYCLES] = running_integral(nodes[:, DOPPLER_HZ], STEP_S)
-            nodes[:, CYCLES] += self.doppler_hz.integral(time_s[:1]) if first else 0
+            if first:
+                nodes[:, CYCLES] += self.doppler_hz.integral(np.array([STEP_S * first]))
             self._nodes = (first, stop), nodes
         return self._nodes[1]
 
-    def _check_range(self) -> dict[str, float]:
-        link, extrapolate = self._link, self._settings.extrapolate
-        require_range("link.frequency_hz", link.frequency_hz, 1e9, 3e9, model=MODEL, extrapolate=extrapolate)
-        conditions = self._outside_angles() if self._settings.fuselage_echo else {}
-        if self._settings.ground_echo:
-            conditions[f"P.682 height above {_HIGHEST_M} m"] = (
-                link.survey.aircraft.height_m > _HIGHEST_M + 0.5
-            )
-        return shares_outside(conditions)
-
-    def _outside_angles(self) -> dict[str, BoolArray]:
-        """Only the airframe's fading depends on the direction."""
-        link, extrapolate = self._link, self._settings.extrapolate
-        look = link.survey.far_end
-        conditions = {}
-        for name, key, angle_deg, (low, high) in (
-            (
-                "elevation",
-                "far_end.elevation_deg, in the aircraft's frame,",
-                look.body_elevation_deg,
-                _ELEVATION_DEG,
-            ),
-            (
-                "azimuth off the nose",
-                "far_end.azimuth_deg, to either side,",
-                off_nose_deg(look.body_azimuth_deg),
-                _AZIMUTH_DEG,
-            ),
-        ):
-            angle_deg = angle_deg.round(6)
-            outside = (angle_deg < low) | (angle_deg > high)
-            if outside.all() and (link.far_end.steady or np.isinf(look.range_m).all()):  # set by the user
-                require_range(key, angle_deg[-1], low, high, model=MODEL, extrapolate=extrapolate)
-            conditions[f"P.682 {name} outside {low}° to {high}°"] = outside
-        return conditions
-
-    def _ground(self, geometry: Geometry) -> list[FloatArray]:
-        """The ground echo's delay and Doppler."""
-        height_m = np.maximum(geometry.aircraft.height_m, 0)
-        elevation_deg = np.maximum(geometry.far_end.elevation_deg, 0)
-        doppler_hz = -geometry.aircraft.velocity_m_s[:, 2] / self._link.wavelength_m
-        if self._settings.ground_doppler == "geometric":
-            doppler_hz = doppler_hz * 2 * np.sin(np.radians(elevation_deg))
-        return [echo_delay_s(height_m, elevation_deg), doppler_hz]
-
-    def _follow(self, geometry: Geometry) -> FloatArray:
-        """The columns up to `ECHO_GAIN`."""
-        look = geometry.far_end
-        columns = np.zeros((6, look.elevation_deg.size))
-        if self._settings.ground_echo:
-            columns[1:3] = self._ground(geometry)
-        if self._settings.fuselage_echo:
-            surfaces = self._settings.airframe.parameters(look.body_elevation_deg, look.body_azimuth_deg)
-            columns[0], columns[3:5] = 10 ** ((FUSELAGE_POWER_DB - surfaces[0]) / 20), surfaces[1:]
-        columns[5] = 1
-        if self.has_pattern:
-            below = (-np.maximum(look.elevation_deg, 0), look.azimuth_deg)
-            gain_db = aircraft_gain_dbi(self._link, geometry, below) - aircraft_gain_dbi(self._link, geometry)
-            amplitude = 10 ** (np.minimum(gain_db, _MOST_ECHO_GAIN_DB) / 20)
-            columns[5] = amplitude * self._link.echo_share(geometry)
-        return columns.T
+    def _refuse_set_angles(self, shares: list[float]) -> None:
+        """Those that the user has set outside the model's range."""
+        link = self._link
+        if link.far_end.steady or np.isinf(link.survey.far_end.range_m).all():
+            for share, angle_deg, (_, key, limits) in zip(
+                shares, _angles_deg(link.survey), _ANGLE_LIMITS, strict=True
+            ):
+                if share == 1:
+                    require_range(
+                        key, angle_deg[-1], *limits, model=MODEL, extrapolate=self._descent.extrapolate
+                    )
 
     def echo_gain(self, time_s: FloatArray) -> FloatArray:
         return self._every(time_s)[:, ECHO_GAIN]
@@ -162,9 +186,21 @@ class Course:
         return power
 
 
-@lru_cache(maxsize=8)
+def _columns(descent: _Descent, patterned: Link | None, geometry: Geometry) -> FloatArray:
+    """`patterned` is the link, if its antenna or terrain acts on the ground echo."""
+    columns = geometry.side_by_side(descent.columns)
+    if patterned:
+        below = (-np.maximum(geometry.far_end.elevation_deg, 0), geometry.far_end.azimuth_deg)
+        gain_db = aircraft_gain_dbi(patterned, geometry, below) - aircraft_gain_dbi(patterned, geometry)
+        columns = columns.copy()
+        columns[:, ECHO_GAIN] = 10 ** (np.minimum(gain_db, _MOST_ECHO_GAIN_DB) / 20) * patterned.echo_share(
+            geometry
+        )
+    return columns
+
+
 def _chain(settings: ApproachOptions, flight: Trajectory) -> MarkovModel:
-    """The ground echo's, which all satellites of a flight share."""
+    """The ground echo's."""
     zones = sorted(settings.ground_zones, key=lambda zone: zone.from_height_m)
     floors_m = np.array([zone.from_height_m for zone in zones[1:]])
     transitions = np.array([zone.transitions for zone in zones], dtype=float)

@@ -58,10 +58,9 @@ class AirborneErrors:
 @kernel
 def _gauss_markov(normal: AnyArray, memory: float) -> FloatArray:
     values, fresh = np.empty(normal.shape), np.sqrt(1 - memory * memory)
-    values[:, 0] = normal[:, 0]
-    for n in range(1, normal.shape[1]):
+    for n in range(normal.shape[1]):
         for s in range(len(normal)):
-            values[s, n] = memory * values[s, n - 1] + fresh * normal[s, n]
+            values[s, n] = memory * values[s, n - 1] + fresh * normal[s, n] if n else normal[s, 0]
     return values
 
 

@@ -2,57 +2,26 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from chansim.core.arrays import BoolArray, FloatArray
 from chansim.core.errors import InputError
+from chansim.core.jit import kernel, uncounted
 from chansim.core.output import require_memory
 from chansim.core.streams import Streams
-from chansim.link.geometry import Geometry, Link
+from chansim.link.geometry import Link
+from chansim.link.sharing import sharing, states_at
 from chansim.scenario.build import build_links
 from chansim.scenario.schema import Scenario
 from chansim.studies.approach.senders import Senders, find_senders
-from flightpaths.orbits.sky import Satellite, elevations_deg, looks
+from flightpaths.orbits.sky import Satellite, elevations_deg
 
 _LONGEST_S = 86_400
 _SCAN_STEP_S = 60
-_MOST_SHARED_TIMES, _MOST_SHARED_GRIDS = 2100, 32
 _BYTES_PER_SECOND = 1000  # of each satellite's geometry and conditions
-
-
-class _SharedGeometry:
-    """Every satellite's models ask for the same few grids of times, which are worked out for all at once."""
-
-    def __init__(self, links: Sequence[Link]) -> None:
-        self._links = links
-        self._grids: dict[bytes, list[Geometry]] = {}
-
-    def __call__(self, number: int, time_s: FloatArray) -> Geometry:
-        if time_s.size > _MOST_SHARED_TIMES:
-            return self._links[number].geometry(time_s)
-        if (key := time_s.tobytes()) not in self._grids:
-            if len(self._grids) >= _MOST_SHARED_GRIDS:
-                return self._links[number].geometry(time_s)
-            states = self._links[0].flight.at(time_s)
-            every = looks([link.far_end for link in self._links], states)
-            self._grids[key] = [Geometry(states, look) for look in every]
-        return self._grids[key][number]
-
-
-@dataclass(frozen=True, eq=False)
-class _SharingLink(Link):
-    shared: _SharedGeometry = field(kw_only=True)
-    number: int = field(kw_only=True)
-
-    def geometry(self, time_s: FloatArray) -> Geometry:
-        return self.shared(self.number, time_s)
-
-    @cached_property
-    def to_space(self) -> bool:
-        return isinstance(self.far_end, Satellite) or super().to_space
 
 
 def clearance_deg(scenario: Scenario, links: Sequence[Link]) -> FloatArray:
@@ -85,10 +54,11 @@ class Sky:
         self, surveyed: Sequence[FloatArray] | FloatArray, time_s: FloatArray | None = None
     ) -> FloatArray:
         """Rows of values at the survey's times, at the output times or at others. They hold before time 0."""
-        known_s, time_s = self.links[0].survey.aircraft.time_s, self.time_s if time_s is None else time_s
-        place, values = np.interp(time_s, known_s, np.arange(known_s.size)), np.asarray(surveyed)
-        index, rise = place.astype(np.int64), np.diff(values, append=values[:, -1:])
-        return np.asarray(values.take(index, axis=1) + (place - index) * rise.take(index, axis=1))
+        known_s, values = self.links[0].survey.aircraft.time_s, np.ascontiguousarray(surveyed, float)
+        time_s = self.time_s if time_s is None else time_s
+        followed = np.empty((len(values), time_s.size))
+        _follow(values, np.interp(time_s, known_s, np.arange(known_s.size)), followed)
+        return followed
 
     def in_sight(self, time_s: FloatArray | None = None) -> BoolArray:
         """(S, N): whether each satellite can be tracked."""
@@ -167,6 +137,17 @@ class Sky:
         return first + int(np.argmin(np.abs(self.height_m[first : first + 2] - height_m)))
 
 
+@uncounted
+@kernel
+def _follow(values: FloatArray, places: FloatArray, followed: FloatArray) -> None:
+    last = np.uint64(values.shape[1] - 1)
+    for row in range(values.shape[0]):
+        for n in range(places.size):
+            below = np.uint64(np.int64(places[n]))
+            rise = values[row, below + np.uint64(below < last)] - values[row, below]
+            followed[row, n] = values[row, below] + (places[n] - np.int64(below)) * rise
+
+
 def find_sky(scenario: Scenario, streams: Streams, output_times: Callable[[float], FloatArray]) -> Sky:
     """The satellites that send the receiver's signals, and stand above its mask at some time of a run."""
     assert scenario.far_end and scenario.receiver
@@ -182,7 +163,7 @@ def find_sky(scenario: Scenario, streams: Streams, output_times: Callable[[float
     )
     senders = find_senders(numbered, scenario.receiver.signal, scenario.far_end.kind == "orbits")
     mask_deg = scenario.receiver.mask_deg if scenario.far_end.is_constellation else 0
-    scan = links[0].flight.at(np.linspace(0, duration_s, math.ceil(duration_s / _SCAN_STEP_S) + 1))
+    scan = states_at(links[0].flight, np.linspace(0, duration_s, math.ceil(duration_s / _SCAN_STEP_S) + 1))
     risen = elevations_deg(far_ends, scan).max(axis=1) >= mask_deg
     links = [
         link for link, up in zip(links, risen, strict=True) if up and link.far_end.name in senders.systems
@@ -194,12 +175,5 @@ def find_sky(scenario: Scenario, streams: Streams, output_times: Callable[[float
         )
     size_bytes = len(links) * duration_s * (_BYTES_PER_SECOND + 400 / scenario.receiver.output_interval_s)
     require_memory("one run's measurements (receiver.output_interval_s)", size_bytes)
-    if len(links) > 1 and not any(link.is_refracted or link.elements for link in links):
-        shared = _SharedGeometry(links)
-        links = [
-            _SharingLink(
-                **{each.name: getattr(link, each.name) for each in fields(Link)}, shared=shared, number=n
-            )
-            for n, link in enumerate(links)
-        ]
+    links = sharing(links)
     return Sky(links, senders, output_times(duration_s), mask_deg, clearance_deg(scenario, links))
