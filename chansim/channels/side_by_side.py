@@ -32,7 +32,7 @@ def lane_taps(
     }
     paths = max(taps.gain.shape[1] for taps in every.values())
     delay_s, gain = (
-        np.zeros((len(time_s), paths, LANES)),
+        np.zeros((len(time_s), paths, LANES), np.float32),
         np.zeros((len(time_s), paths, 2, LANES), np.float32),
     )
     for lane, taps in every.items():
@@ -50,7 +50,7 @@ def sample_evenly(channel: CompleteChannel, end_s: float, count: int) -> Taps:
     delay_s, gain = (
         each[..., 0] for each in average_in_lanes(plain, [count], 0.0, float(step_s), 0.0, np.inf)
     )
-    return Taps(time_s, delay_s, gain[..., 0] + 1j * gain[..., 1], channel.path)
+    return Taps(time_s, delay_s.astype(float), gain[..., 0] + 1j * gain[..., 1], channel.path)
 
 
 def _plain_approaches(channels: Sequence[Averaging], time_s: FloatArray) -> list[ApproachChannel]:

@@ -13,9 +13,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from zipfile import BadZipFile
 
 import numpy as np
+import zstandard
 
 from chansim.core.arrays import AnyArray
 from chansim.core.errors import InputError
@@ -43,18 +44,26 @@ class Task(NamedTuple):
 
 
 def pack(block: Mapping[str, Any]) -> bytes:
-    buffer = io.BytesIO()
-    # The layout of `np.savez_compressed`, at a level that is faster.
-    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, array in block.items():
-            with archive.open(f"{name}.npy", "w") as member:
-                np.save(member, array, allow_pickle=False)
-    return buffer.getvalue()
+    """A line of JSON with each array's name, type and shape, then their bytes, under Zstandard."""
+    arrays = {name: np.asarray(each, order="C") for name, each in block.items()}
+    if any(array.dtype.hasobject for array in arrays.values()):
+        raise TypeError("a block holds only arrays of numbers or text.")
+    layout = json.dumps([(name, array.dtype.str, array.shape) for name, array in arrays.items()])
+    content = b"".join([f"{layout}\n".encode(), *(array.ravel().data for array in arrays.values())])
+    return zstandard.ZstdCompressor(level=1, write_checksum=True).compress(content)
 
 
 def unpack(data: bytes) -> Block:
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-        return dict(arrays)
+    """Also a block of format 1, which is an .npz file."""
+    if not data.startswith(zstandard.FRAME_HEADER):
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            return dict(arrays)
+    content, block = zstandard.ZstdDecompressor().decompress(data), {}
+    start = content.index(b"\n") + 1
+    for name, kind, shape in json.loads(content[:start]):
+        block[name] = np.ndarray(shape, kind, content, start).copy()
+        start += block[name].nbytes
+    return block
 
 
 class Store:
@@ -69,7 +78,7 @@ class Store:
         """A stored block. One that fails its checksum counts as missing, and so is computed again."""
         query = "SELECT data FROM blocks WHERE point = ? AND start = ? AND stop = ?"
         row = self._database.execute(query, tuple(map(int, task))).fetchone()
-        with suppress(BadZipFile, zlib.error, ValueError, EOFError):
+        with suppress(BadZipFile, zlib.error, zstandard.ZstdError, ValueError, EOFError, MemoryError):
             return unpack(row[0]) if row else None
         return None
 

@@ -1,7 +1,7 @@
 """From a scenario, a seed and a run number to links, channels and losses."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache, partial
 from typing import TypeVar
 
@@ -61,7 +61,8 @@ def build_links(
     if flight is None:
         raise InputError("the scenario has a [far_end] but no [flight] from which to see it. Add one.")
     far_ends = on_terrain(scenario, scenario.far_end.build(flight, streams.child("far_end")))
-    return [replace(bare, optional_far_end=far_end) for far_end in far_ends]
+    parts = {each.name: getattr(bare, each.name) for each in fields(bare) if each.name != "optional_far_end"}
+    return [Link(**parts, optional_far_end=far_end) for far_end in far_ends]
 
 
 def build_link(

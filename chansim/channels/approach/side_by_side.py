@@ -9,22 +9,18 @@ from chansim.channels.approach.airframe import FUSELAGE_DELAY_S
 from chansim.channels.approach.channel import ApproachChannel
 from chansim.channels.approach.course import (
     AMPLITUDE,
-    CYCLES,
     DELAY_S,
-    DOPPLER_HZ,
-    ECHO_GAIN,
     FADING_BINS,
     STEP_S,
 )
+from chansim.channels.approach.echo_lanes import Times, add_echo
 from chansim.channels.approach.ground import STEP_RATE_HZ
-from chansim.core.arrays import AnyArray, FloatArray, IntArray
-from chansim.core.jit import inline, kernel, uncounted
+from chansim.core.arrays import AnyArray, FloatArray
+from chansim.core.jit import kernel, uncounted
 from chansim.core.lanes import LANES, empty_rows, lanewise, single_lanewise
-from chansim.fading.quadrature import rule
-from chansim.fading.side_by_side import POINTS, Frames, Stretch, lagrange_weights
+from chansim.fading.side_by_side import Frames, Stretch, lagrange_weights
 
 _NO_FADING = Stretch(np.empty((0, LANES), np.float32), 0, 1.0)
-_weights = inline(lagrange_weights)
 
 
 def average_in_lanes(
@@ -63,7 +59,7 @@ def average_in_lanes(
         fuselage[:, : len(channels)] = np.transpose(
             [(each.fuselage.real, each.fuselage.imag) for each in channels]
         )
-    delay_s, gain = empty_rows(count, len(path)), empty_rows(count, len(path), 2, dtype=np.float32)
+    delay_s, gain = (empty_rows(count, len(path), *parts, dtype=np.float32) for parts in ((), (2,)))
     rows = (each.reshape(-1, LANES) for each in (slow, delay_s, gain))
     _combine(start_s, step_s, count, first, *fading, fuselage, *rows)
 
@@ -86,11 +82,8 @@ def average_in_lanes(
             [channels[lane].streams.key("ground") for lane in heard], [power] * len(heard), 1
         )
         for column, (lane, span) in enumerate(zip(heard, spans_s, strict=True)):
-            channel = channels[lane]
-            offsets, weights = rule(span_s, channel.max_doppler_hz)
-            chain = *channel.ground_power.steps_over(*span), channel.course.chain.power
-            times = start_s + offsets, weights, step_s, counts[lane]
-            _add_echo(*times, *chain, nodes[lane], first, *fading, column, gain, lane)
+            times = Times(start_s, step_s, counts[lane], span_s)
+            add_echo(channels[lane], times, span, nodes[lane], first, fading, column, gain, lane)
     return delay_s, gain
 
 
@@ -161,67 +154,3 @@ def _combine(
             _set_direct(gain, tap)
         if paths > (2 if fading.shape[0] else 1):
             _set_silent_ground(delay_s, gain, tap + paths - 1, slow, node, part)
-
-
-@inline
-def _sine(turns: float) -> float:
-    """To 1e-7."""
-    turns -= np.rint(turns)
-    x = 2 * np.pi * np.copysign(0.25 - abs(abs(turns) - 0.25), turns)
-    q = x * x
-    return float(
-        x + x * q * (-1 / 6 + q * (1 / 120 + q * (-1 / 5040 + q * (1 / 362880 + q * (-1 / 39916800)))))
-    )
-
-
-@uncounted
-@kernel
-def _add_echo(
-    starts_s: FloatArray,
-    shares: FloatArray,
-    step_s: float,
-    count: int,
-    first_step: int,
-    states: IntArray,
-    levels: FloatArray,
-    nodes: FloatArray,
-    first_node: int,
-    fading: AnyArray,
-    first_sample: int,
-    rate_hz: float,
-    column: int,
-    gain: AnyArray,
-    lane: int,
-) -> None:
-    """Add one lane's ground echo, at those quadrature times that lie in a step of the chain with power."""
-    for step in range(first_step, first_step + states.size - 1):
-        before, after = (
-            levels[np.uint64(states[step - first_step])],
-            levels[np.uint64(states[step - first_step + 1])],
-        )
-        if before + after == 0:
-            continue
-        for k in range(shares.size):
-            low = int(np.ceil((step * (1 / STEP_RATE_HZ) - starts_s[k]) * (1 / step_s)))
-            high = int(np.ceil(((step + 1) * (1 / STEP_RATE_HZ) - starts_s[k]) * (1 / step_s)))
-            for n in range(low if low > 0 else 0, high if high < count else count):
-                time_s = starts_s[k] + n * step_s
-                rise = _sine((time_s * STEP_RATE_HZ - step) * 0.25)
-                whole = int(time_s / STEP_S) if time_s > 0 else 0
-                here, there = nodes[whole - first_node], nodes[whole - first_node + 1]
-                beyond = time_s / STEP_S - whole
-                part = beyond if beyond > 0 else 0.0
-                size = shares[k] * np.sqrt(abs(before + (after - before) * rise * rise))
-                size *= here[ECHO_GAIN] + part * (there[ECHO_GAIN] - here[ECHO_GAIN])
-                mean_hz = here[DOPPLER_HZ] + part / 2 * (there[DOPPLER_HZ] - here[DOPPLER_HZ])
-                cycles = here[CYCLES] + STEP_S * beyond * mean_hz
-                cosine, sine = size * _sine(cycles + 0.25), size * _sine(cycles)
-
-                sample = np.floor(time_s * rate_hz)
-                weights, row = _weights(time_s * rate_hz - sample), 2 * (int(sample) - first_sample)
-                real = imag = 0.0
-                for i in range(POINTS):
-                    real += weights[i] * fading[np.uint64(row + 2 * i), column]
-                    imag += weights[i] * fading[np.uint64(row + 2 * i + 1), column]
-                gain[n, -1, 0, lane] += real * cosine - imag * sine
-                gain[n, -1, 1, lane] += real * sine + imag * cosine

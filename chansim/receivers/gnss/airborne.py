@@ -6,6 +6,7 @@ follow the elevation, and 100 s of smoothing leaves the curve's deviation of the
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class AirborneErrors:
     ) -> None:
         self._start_s, self._step_s = float(time_s[0]), float(time_s[1] - time_s[0])
         self._memory = math.exp(-self._step_s / correlation_s)
+        elevation_deg = cast(FloatArray, elevation_deg.astype(np.float32))  # whose exponential is far quicker
         self._antenna_m = antenna_sigma_m(elevation_deg)
         airframe_m2 = multipath_sigma_m(curves, band, elevation_deg) ** 2 - self._antenna_m**2
         self._airframe_m = np.sqrt(airframe_m2 * (1 + CURVE_SMOOTHING_S / correlation_s))

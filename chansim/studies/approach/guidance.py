@@ -41,7 +41,9 @@ class Guidance:
         decision = sky.epoch_at(FOOT_M * operation.decision_height_ft)
         self.final = slice(None if decision is None else decision + 1)
         """The times down to the decision height."""
-        elevation_deg, is_gbas = np.maximum(sky.elevation_deg, 0), settings.system == "gbas"
+        # In single precision, which holds a variance well enough, sines and exponentials are far quicker.
+        elevation_deg = np.maximum(sky.elevation_deg, 0, dtype=np.float32)
+        is_gbas = settings.system == "gbas"
         self.limits_m = np.array([[operation.horizontal_alert_limit_m], [operation.vertical_alert_limit_m]])
         baseline_m: FloatArray | float = 0.0
         if is_gbas:
@@ -53,6 +55,7 @@ class Guidance:
             threshold_m = THRESHOLD_HEIGHT_M / math.tan(math.radians(slope_deg))
             self.limits_m = self.limits_m + gbas_limit_growth_m(distance_m - threshold_m, sky.height_m)
         others_m2 = settings.correction_variance_m2(elevation_deg, receiver.bands, baseline_m, sky.height_m)
+        others_m2 = others_m2.astype(float)
         own_m2 = _airborne_variance_m2(settings, receiver, elevation_deg)
         self.solution = solve(sky.towards, 1 / (others_m2 + youth * own_m2), sky.systems)
 

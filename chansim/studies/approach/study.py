@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple, Protocol
 
@@ -13,6 +14,7 @@ from chansim.navigation.operations import FOOT_M
 from chansim.runner.study import Block, Study, Task, run_tasks
 from chansim.runner.totals import merge_points
 from chansim.scenario.schema import Scenario
+from chansim.scenario.usage import watched
 from chansim.studies.approach.band import group_delay_m
 from chansim.studies.approach.cautions import scenario_cautions
 from chansim.studies.approach.outcome import ApproachOutcome
@@ -26,17 +28,23 @@ _ROW_BYTES = 130
 _SURELY_IN_SIGHT_DEG = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ApproachJob:
     scenarios: tuple[Scenario, ...]
     seed: int
 
     def __call__(self, task: Task) -> Block:
-        approaches = Approaches(self.scenarios[task.point], self.seed)
+        approaches = _approaches(self, task.point)
         totals = Totals(approaches.quantities, approaches.heights_ft)
         for run in approaches.fly_all(range(task.start, task.stop)):
             totals.add(run)
         return totals.block()
+
+
+@lru_cache(maxsize=1)
+def _approaches(job: ApproachJob, point: int) -> Approaches:
+    """Not under the job's watch, which costs time: `_try` has read the keys that runs use."""
+    return Approaches(watched(job.scenarios[point], None), job.seed)
 
 
 def blocks_of(scenario: Scenario, runs: int, point: int = 0) -> Iterator[Task]:
