@@ -1,6 +1,7 @@
 """What a tally says of its quantity: moments, percentiles and tails, with 95 % intervals across runs."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
 from chansim.analysis import tally as t
-from chansim.core.arrays import FloatArray, IntArray
+from chansim.core.arrays import BoolArray, FloatArray, IntArray
 
 Interval = tuple[float | None, float | None]
 
@@ -50,20 +51,41 @@ class Distribution:
     @cached_property
     def exceedance_interval(self) -> tuple[FloatArray, FloatArray]:
         """Korn and Graubard's interval: the binomial one, for the sample size that the runs are worth."""
+        return self._low(slice(None)), np.minimum.accumulate(self._high(slice(None)))
+
+    @cached_property
+    def _hits_and_misses(self) -> FloatArray:
         p, above = self.exceedance, self._above
-        if self.runs < 2:
-            return np.zeros_like(p), np.ones_like(p)
         scatter = above[:, t.SQUARES] - 2 * p * above[:, t.PRODUCTS] + p**2 * self._sums[t.NN]
         variance = np.maximum(scatter * self.runs / (self.runs - 1) / self.samples**2, 1e-300)
         worth = np.minimum(p * (1 - p) / variance, self.samples)
         # The variance is known only as well as the runs that reach the level can tell it.
-        worth *= (ndtri(0.975) / stdtrit(np.maximum(self.runs_reaching - 1, 1), 0.975)) ** 2
-        hits = p * worth
+        freedom, rows = np.unique(np.maximum(self.runs_reaching - 1, 1), return_inverse=True)
+        worth *= (ndtri(0.975) / stdtrit(freedom, 0.975))[rows] ** 2
+        return np.array([p * worth, worth - p * worth])
+
+    def _low(self, rows: slice | IntArray) -> FloatArray:
+        p = self.exceedance[rows]
+        if self.runs < 2:
+            return np.zeros_like(p)
+        hits, misses = self._hits_and_misses[:, rows]
         with np.errstate(all="ignore"):
-            low, high = betaincinv(hits, worth - hits + 1, 0.025), betaincinv(hits + 1, worth - hits, 0.975)
-        return np.where(p < 1, low, 0.025 ** (1 / self.runs)), np.minimum.accumulate(
-            np.where(p < 1, high, 1.0)
-        )
+            return np.asarray(np.where(p < 1, betaincinv(hits, misses + 1, 0.025), 0.025 ** (1 / self.runs)))
+
+    def _high(self, rows: slice | IntArray) -> FloatArray:
+        p = self.exceedance[rows]
+        if self.runs < 2:
+            return np.ones_like(p)
+        hits, misses = self._hits_and_misses[:, rows]
+        with np.errstate(all="ignore"):
+            return np.where(p < 1, betaincinv(hits + 1, misses, 0.975), 1.0)
+
+    def _first_level(self, rows: IntArray, holds: Callable[[IntArray], BoolArray]) -> float | None:
+        """Of the first of these rows for which something holds that is costly to tell."""
+        for some in np.split(rows, 4 ** np.arange(2, 6)):
+            if (found := some[holds(some)]).size:
+                return float(self.levels[found[0]])
+        return None
 
     def percentile(self, percent: float) -> float | None:
         """The magnitude that so many percent of samples stay below; None if too few runs reach it."""
@@ -79,14 +101,12 @@ class Distribution:
         if self.percentile(percent) is None:
             return None, None
         beyond = 1 - percent / 100
-        low, high = self.exceedance_interval
-        surely_below, surely_above = self.levels[low >= beyond], self.levels[high <= beyond]
-        if not surely_above.size and 1 - 0.025 ** (1 / self.runs) <= beyond:
-            surely_above = self._tops[-1:]
-        return (
-            float(surely_below[-1]) if surely_below.size else None,
-            float(surely_above[0]) if surely_above.size else None,
-        )
+        lower, higher = np.flatnonzero(self.exceedance >= beyond), np.flatnonzero(self.exceedance <= beyond)
+        surely_below = self._first_level(lower[::-1], lambda rows: self._low(rows) >= beyond)
+        surely_above = self._first_level(higher, lambda rows: self._high(rows) <= beyond)
+        if surely_above is None and 1 - 0.025 ** (1 / self.runs) <= beyond:
+            surely_above = float(self._tops[-1])
+        return surely_below, surely_above
 
     def _half_width(self, of_value: float, of_square: float) -> float:
         """Of the interval for the mean of `of_value × x + of_square × x²`, a ratio of sums over runs."""

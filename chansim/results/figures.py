@@ -14,6 +14,7 @@ from PIL import Image
 from chansim.core.output import replacing
 
 _WIDTH_IN, _DPI = 9, 110
+_LEFT_IN, _BELOW_IN = 0.95, 0.55  # of a panel, for its tick labels and its axis label
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -59,6 +60,26 @@ def new_figure(
         each.set_axisbelow(True)
         each.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def fix_margins(
+    figure: Figure, *, right_in: float = 0.2, top_in: float = 0.1, bottom_in: float = 0.0, ticks: int = 5
+) -> None:
+    """For a grid of plain panels: finding their layout takes longer than drawing them, and so do many ticks.
+
+    Each panel has room for its labels. `top_in` is above each row, and `bottom_in` below them all.
+    """
+    figure.set_layout_engine(None)
+    (width_in, height_in), grid = figure.get_size_inches(), figure.axes[0].get_gridspec()
+    assert grid
+    rows, columns = grid.get_geometry()
+    wide_in = (width_in - right_in - columns * _LEFT_IN) / columns
+    high_in = (height_in - bottom_in) / rows - top_in - _BELOW_IN
+    edges = _LEFT_IN / width_in, (bottom_in + _BELOW_IN) / height_in, 1 - right_in / width_in
+    figure.subplots_adjust(*edges, 1 - top_in / height_in, _LEFT_IN / wide_in, (top_in + _BELOW_IN) / high_in)
+    for axes in figure.axes:
+        axes.locator_params("x", nbins=ticks, steps=[1, 2, 5, 10])
+        axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])
 
 
 def plain(text: str) -> str:

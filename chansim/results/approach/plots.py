@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _panels(names: Sequence[str]) -> tuple["Figure", dict[str, "Axes"]]:
-    from chansim.results.figures import new_figure
+def _panels(names: Sequence[str], has_legend: bool = True) -> tuple["Figure", dict[str, "Axes"]]:
+    from chansim.results.figures import fix_margins, new_figure
 
     figure, axes = new_figure((len(names) + 1) // 2, 2)
+    fix_margins(figure, top_in=0.35, bottom_in=0.35 * has_legend)
     for name, each in zip(names, axes, strict=False):
         each.set_title(TITLES[name])
-        each.locator_params(axis="x", nbins=5)
     for spare in axes[len(names) :]:
         spare.remove()
     return figure, dict(zip(names, axes, strict=False))
@@ -54,7 +54,7 @@ def envelope_against_height(summary: Mapping[str, Any], highest_m: float) -> "Fi
         axes.stairs(p99, edges, baseline=None, color="C3", label="99 % of magnitude")
         axes.set(xlabel="Height above the field, m", ylabel="Error, m", xlim=(edges[-1], edges[0]))
         axes.use_sticky_edges = False
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=4, frameon=False)
     return figure
 
 
@@ -67,7 +67,7 @@ def density(distribution: Distribution) -> FloatArray:
 
 
 def densities(curves: Mapping[str, AnyArray]) -> "Figure":
-    figure, panels = _panels(list(curves))
+    figure, panels = _panels(list(curves), has_legend=False)
     for name, axes in panels.items():
         edges, shares = curves[name][0], np.diff(curves[name][1])
         axes.stairs(np.where(shares > 1e-14, shares / np.diff(edges), 0), edges, fill=True, alpha=0.7)
@@ -91,7 +91,7 @@ def exceedance_curves(summary: Mapping[str, Any], table: Columns) -> "Figure":
         floor, supported = share[-1] / 2, overbound["supported_probability"]
         axes.axhspan(floor, supported, color="0.5", alpha=0.12, lw=0, label="rarer than 10 ÷ runs")
         axes.set(xlabel="Magnitude, m", ylabel="Share of time exceeded", ylim=(floor, 1.5))
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=4, frameon=False)
     return figure
 
 

@@ -84,19 +84,19 @@ def verdicts(keys: Sequence[str], points: Sequence[Mapping[str, Any]]) -> dict[s
     return columns_of_records(records)
 
 
-def exceedance(keys: Sequence[str], curves: Mapping[tuple[Any, ...], Any]) -> dict[str, Sequence[Any]]:
+def exceedance(keys: Sequence[str], curves: Mapping[tuple[Any, ...], Any]) -> dict[str, Any]:
     """Of distributions or analytic tails, each under its values for `keys`."""
     counts = ["runs_reaching"] * all(hasattr(each, "runs_reaching") for each in curves.values())
-    rows = (
-        (*values, *row)
+    parts = [
+        [
+            *(np.full(each.levels.size, value) for value in values),
+            *(each.levels, each.exceedance, *each.exceedance_interval),
+            *(getattr(each, name) for name in counts),
+        ]
         for values, each in curves.items()
-        for row in zip(
-            *(column.tolist() for column in (each.levels, each.exceedance, *each.exceedance_interval)),
-            *(getattr(each, name).tolist() for name in counts),
-            strict=True,
-        )
-    )
-    return columns_of([*keys, "level_m", "probability", "low", "high", *counts], rows)
+    ]
+    header = [*keys, "level_m", "probability", "low", "high", *counts]
+    return {name: np.concatenate([part[at] for part in parts] or [[]]) for at, name in enumerate(header)}
 
 
 def stanford(epochs: FloatArray, width_m: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from chansim.core.arrays import AnyArray, FloatArray
-from chansim.results.figures import new_figure
+from chansim.results.figures import fix_margins, new_figure
 from chansim.results.tables import Columns
 
 _RANGE_DB = 60
@@ -89,13 +89,8 @@ def fades(arrays: Mapping[str, AnyArray]) -> Figure:
 
 
 def _panels(rows: int, columns: int, height_in: float, bar: bool = False) -> tuple[Figure, list[Axes]]:
-    """With fixed margins and few ticks, since laying a figure out takes longer than drawing it."""
     figure, panels = new_figure(rows, columns, height_in=height_in)
-    figure.set_layout_engine(None)
-    figure.subplots_adjust(0.08, 0.55 / height_in, 0.9 if bar else 0.98, 0.97, 0.13 * columns, 0.3)
-    for axes in panels:
-        axes.locator_params("x", nbins=4, steps=[1, 2, 5, 10])
-        axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])
+    fix_margins(figure, right_in=0.9 if bar else 0.2, ticks=4)
     return figure, panels
 
 
