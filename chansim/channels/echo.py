@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chansim.core.arrays import ComplexArray, FloatArray
+from chansim.core.arrays import AnyArray, ComplexArray, FloatArray
 from chansim.core.errors import InputError, require_range
 from chansim.core.radio import SPEED_OF_LIGHT_M_S
+from chansim.fading.slow import SlowSeries
 from chansim.fading.spectra import rotation
 from chansim.link.geometry import Geometry, Link
 from chansim.link.ray import SPACE_M
@@ -32,6 +33,11 @@ class Echoes(NamedTuple):
     """The rms amplitude."""
 
 
+def follow(link: Link, function: Callable[[Geometry], AnyArray]) -> SlowSeries:
+    """It keeps some hours, since the runs of a flight come back to the same stretches."""
+    return link.follow(function, STEP_S, chunk=512, kept=256)
+
+
 class Echo:
     """The specular ray's excess path along a flight, and the delay, phase and Doppler that follow from it."""
 
@@ -43,7 +49,7 @@ class Echo:
             )
         self._link = link
         self._excess_m = path_difference_m
-        self._series = link.follow(path_difference_m, STEP_S, chunk=128)
+        self._series = follow(link, path_difference_m)
 
     def at(self, time_s: FloatArray) -> tuple[FloatArray, ComplexArray]:
         """(N,) delays, and the carrier's turn over them."""

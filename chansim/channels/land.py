@@ -1,13 +1,13 @@
 """The channel between a satellite and an aircraft over land."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from chansim.channels.diversity import SharedFading
-from chansim.channels.echo import STEP_S, Echo, Echoes, check_satellite_link, path_frame, satellite_rays
+from chansim.channels.echo import Echo, Echoes, check_satellite_link, follow, path_frame, satellite_rays
 from chansim.channels.model import ChannelSettings
 from chansim.core.arrays import FloatArray
 from chansim.core.streams import Streams
@@ -41,6 +41,40 @@ class LandSettings(ChannelSettings):
         return LandChannel(self, link, streams)
 
 
+class _Land:
+    """All that follows from the geometry, which the runs on one link share."""
+
+    def __init__(self, link: Link, power_db: float) -> None:
+        self._link, self._power_db = link, power_db
+        self.echo = Echo(link, lambda geometry: satellite_rays(geometry).path_difference_m)
+        self.amplitude_and_height = follow(link, self._follow)
+        self.clock = link.centred.follow(self.pace, step_s=2.0, kept=64)
+
+    def echoes(self, geometry: Geometry) -> Echoes:
+        rays = satellite_rays(geometry)
+        specular = (rays.reflected_elevation_deg(1), geometry.far_end.azimuth_deg)
+        gain_db = aircraft_gain_dbi(self._link, geometry, specular) - aircraft_gain_dbi(self._link, geometry)
+        diffuse = 10 ** ((self._power_db + gain_db) / 20) * self._link.echo_share(geometry)
+        return Echoes(rays.path_difference_m, np.zeros(diffuse.shape, complex), diffuse)
+
+    def _follow(self, geometry: Geometry) -> FloatArray:
+        return np.column_stack([self.echoes(geometry).diffuse, np.maximum(geometry.aircraft.height_m, 0)])
+
+    def pace(self, geometry: Geometry) -> FloatArray:
+        """The Doppler spread over the measured one. A moving satellite sweeps the echo past the aircraft."""
+        look = geometry.far_end
+        ahead, right, up = path_frame(look.velocity_m_s, look.azimuth_deg) / look.range_m
+        sine, cosine = np.sin(np.radians(look.elevation_deg)), np.cos(np.radians(look.elevation_deg))
+        rising = up * cosine - ahead * sine
+        sweep_m_s = np.stack([-rising * sine, right, rising * cosine]) * satellite_rays(geometry).leg1_m
+        velocity_m_s = path_frame(geometry.aircraft.velocity_m_s, look.azimuth_deg) + sweep_m_s
+        scale = self._link.frequency_hz / (land.FLIGHT_FREQUENCY_HZ * land.FLIGHT_SPEED_M_S)
+        return np.asarray(np.linalg.norm(velocity_m_s, axis=0) * scale)
+
+
+_land_of = lru_cache(maxsize=2)(_Land)
+
+
 class LandChannel:
     """The fading runs on a clock of its own, which keeps true time at the measuring flights' speed."""
 
@@ -48,7 +82,6 @@ class LandChannel:
         self._link, self._narrowband = link, settings.narrowband
         ranks = streams.generator("parameters").random(3) if settings.parameters == "random" else (0.5,) * 3
         measured_db = land.multipath_power_db(link.polarization, ranks[0])
-        self._power_db = measured_db if settings.power_db is None else settings.power_db
         delays, dopplers = land.delay_profile(ranks[1]), land.doppler_profile(ranks[2])
         measured_s = np.linspace(0, delays.reach(_DELAY_DEPTH_DB), 1 if self._narrowband else _TAPS)
         self._delay_s_per_m = measured_s / land.FLIGHT_HEIGHT_M
@@ -62,18 +95,16 @@ class LandChannel:
             lambda each: ShapedGaussian(spectra, self._bins, each.key("diffuse"), oversampling=2),
             "the land model",
         )
-        self._echo = Echo(link, lambda geometry: satellite_rays(geometry).path_difference_m)
-        self._amplitude_and_height = link.follow(self._follow, STEP_S, chunk=128)
-        self._clock = link.centred.follow(self._pace, step_s=2.0)
+        self._land = _land_of(link, measured_db if settings.power_db is None else settings.power_db)
         diffuse = () if self._narrowband else (f"diffuse-{number + 1}" for number in range(_TAPS))
         self.path: tuple[str, ...] = ("direct", *diffuse)
 
     @cached_property
     def _bounds(self) -> tuple[float, float]:
-        survey, (delay_s, doppler_hz) = self._link.survey, self._echo.surveyed()
+        survey, (delay_s, doppler_hz) = self._link.survey, self._land.echo.surveyed()
         last_s = delay_s + survey.aircraft.height_m * self._delay_s_per_m[-1]
-        return self._echo.bound(last_s), self._echo.bound(
-            doppler_hz + self._pace(survey) * self._bins.band_hz
+        return self._land.echo.bound(last_s), self._land.echo.bound(
+            doppler_hz + self._land.pace(survey) * self._bins.band_hz
         )
 
     @property
@@ -90,9 +121,12 @@ class LandChannel:
         return shares_outside({f"P.682 land: elevation below {GRAZING_LIMIT_DEG:g}°": low})
 
     def sample(self, time_s: FloatArray) -> Taps:
-        delay_s, turn = self._echo.at(time_s)
-        amplitude, height_m = self._amplitude_and_height(time_s).T
-        echo = self._scatter(self._clock.integral(time_s)) * (amplitude * turn).astype(np.complex64)[:, None]
+        delay_s, turn = self._land.echo.at(time_s)
+        amplitude, height_m = self._land.amplitude_and_height(time_s).T
+        echo = (
+            self._scatter(self._land.clock.integral(time_s))
+            * (amplitude * turn).astype(np.complex64)[:, None]
+        )
         if self._narrowband:
             return Taps(time_s, np.zeros(echo.shape), 1 + echo, self.path)
         delays_s = delay_s[:, None] + np.outer(height_m, self._delay_s_per_m)
@@ -102,26 +136,8 @@ class LandChannel:
         )
 
     def mean_power(self, time_s: FloatArray) -> FloatArray:
-        echo = np.outer(self._amplitude_and_height(time_s)[:, 0] ** 2, self._shares)
+        echo = np.outer(self._land.amplitude_and_height(time_s)[:, 0] ** 2, self._shares)
         return 1 + echo if self._narrowband else np.column_stack([np.ones(time_s.size), echo])
 
     def echoes(self, geometry: Geometry) -> Echoes:
-        rays = satellite_rays(geometry)
-        specular = (rays.reflected_elevation_deg(1), geometry.far_end.azimuth_deg)
-        gain_db = aircraft_gain_dbi(self._link, geometry, specular) - aircraft_gain_dbi(self._link, geometry)
-        diffuse = 10 ** ((self._power_db + gain_db) / 20) * self._link.echo_share(geometry)
-        return Echoes(rays.path_difference_m, np.zeros(diffuse.shape, complex), diffuse)
-
-    def _follow(self, geometry: Geometry) -> FloatArray:
-        return np.column_stack([self.echoes(geometry).diffuse, np.maximum(geometry.aircraft.height_m, 0)])
-
-    def _pace(self, geometry: Geometry) -> FloatArray:
-        """The Doppler spread over the measured one. A moving satellite sweeps the echo past the aircraft."""
-        look = geometry.far_end
-        ahead, right, up = path_frame(look.velocity_m_s, look.azimuth_deg) / look.range_m
-        sine, cosine = np.sin(np.radians(look.elevation_deg)), np.cos(np.radians(look.elevation_deg))
-        rising = up * cosine - ahead * sine
-        sweep_m_s = np.stack([-rising * sine, right, rising * cosine]) * satellite_rays(geometry).leg1_m
-        velocity_m_s = path_frame(geometry.aircraft.velocity_m_s, look.azimuth_deg) + sweep_m_s
-        scale = self._link.frequency_hz / (land.FLIGHT_FREQUENCY_HZ * land.FLIGHT_SPEED_M_S)
-        return np.asarray(np.linalg.norm(velocity_m_s, axis=0) * scale)
+        return geometry.derived(self._land.echoes)

@@ -1,6 +1,6 @@
 """The channel between a satellite and an aircraft over the sea."""
 
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import Literal, Self
 
 import numpy as np
@@ -8,11 +8,11 @@ from pydantic import Field, model_validator
 
 from chansim.channels.diversity import SharedFading
 from chansim.channels.echo import (
-    STEP_S,
     Echo,
     Echoes,
     check_satellite_link,
     facet_cycles,
+    follow,
     satellite_elevation_deg,
     satellite_rays,
 )
@@ -98,21 +98,74 @@ def _range_gain_db(link: Link, geometry: Geometry) -> FloatArray:
     return sea.range_gain_db(lobe.gain_dbi if lobe else 0.0, satellite_elevation_deg(geometry))
 
 
-class SeaChannel:
-    def __init__(self, settings: SeaSettings, link: Link, streams: Streams) -> None:
+class _Sea:
+    """All that follows from the geometry, which the runs on one link share."""
+
+    def __init__(self, settings: SeaSettings, link: Link) -> None:
         self._settings, self._link = settings, link
-        self._permittivity = complex(
+        self.permittivity = complex(
             p527_water_permittivity(link.frequency_hz, settings.temperature_c, settings.salinity_g_kg)
         )
         self._lowest_deg = (
             sea.GRAZING_LIMIT_DEG if settings.extrapolate else sea.lowest_elevation_deg(link.polarization)
         )
-        self._echo = Echo(link, lambda geometry: satellite_rays(geometry).path_difference_m)
-        self._strengths = link.follow(lambda each: np.column_stack(self.echoes(each)[1:]), STEP_S, chunk=128)
+        self.echo = Echo(link, lambda geometry: satellite_rays(geometry).path_difference_m)
+        self.strengths = follow(link, lambda each: np.column_stack(self.echoes(each)[1:]))
+
+    @cached_property
+    def outside_range(self) -> dict[str, float]:
+        link = self._link
+        limits = {_FIXED_PHASE: self._has_fixed_phase()}
+        if not link.steady:
+            low = link.survey.far_end.elevation_deg < self._lowest_deg
+            narrow = _range_gain_db(link, link.survey) < sea.LOWEST_GAIN_DB
+            limits[f"P.682 sea: elevation below {self._lowest_deg:g}°"] = low
+            limits["P.682 sea: the echo outside the antenna's main lobe"] = narrow
+        return shares_outside(limits)
+
+    def _has_fixed_phase(self) -> BoolArray:
+        """Where in the survey a coherent echo counts, and neither height nor elevation changes its path."""
+        link = self._link
+        if not (link.steady or isinstance(link.far_end, Direction)):
+            return np.zeros(1, bool)
+        level = np.abs(link.survey.aircraft.velocity_m_s[:, 2]) < _LEVEL_M_S
+        return np.asarray(level & (np.abs(self.echoes(link.survey).coherent) > sea.NEGLIGIBLE_COHERENT))
+
+    def echoes(self, geometry: Geometry) -> Echoes:
+        link, settings, rays = self._link, self._settings, satellite_rays(geometry)
+        height_m = np.maximum(geometry.aircraft.height_m, 0)
+        elevation_deg = np.maximum(geometry.far_end.elevation_deg, self._lowest_deg)
+        specular_deg = rays.reflected_elevation_deg(1)
+        scatter_deg = -sea.scatter_depression_deg(height_m, elevation_deg)
+        if _tracking_lobe(link) is None:  # a high satellite's facets lie far short of P.682's midway point
+            scatter_deg = np.minimum(scatter_deg, specular_deg + settings.rms_slope_deg)
+        downward_deg = np.stack([specular_deg, scatter_deg])
+        gain_dbi = aircraft_gain_dbi(link, geometry, (downward_deg, geometry.far_end.azimuth_deg))
+        specular_db, scatter_db = gain_dbi - aircraft_gain_dbi(link, geometry)
+        delta = roughness(settings.rms_height_m, rays.grazing_deg, link.wavelength_m)
+        kept = specular_factor(delta, settings.coherent_model)
+        mirror = fresnel_coefficient(self.permittivity, rays.grazing_deg, link.polarization)
+        rough_db = sea.multipath_power_db(self.permittivity, elevation_deg, height_m, link.polarization)
+        if link.polarization in ("rhcp", "lhcp") and (ratio_db := link.antenna.axial_ratio_db):
+            mirror = elliptical_reflection(self.permittivity, rays.grazing_deg, ratio_db)
+            rough_db = elliptical_multipath_db(self.permittivity, elevation_deg, height_m, ratio_db)
+        coherent = kept * mirror * rays.divergence * rays.ray_length_factor * 10 ** (specular_db / 20)
+        diffuse = np.sqrt(1 - kept**2) * 10 ** ((rough_db + scatter_db) / 20)
+        share = link.echo_share(geometry)
+        return Echoes(rays.path_difference_m, share * coherent, share * diffuse)
+
+
+_sea_of = lru_cache(maxsize=2)(_Sea)
+
+
+class SeaChannel:
+    def __init__(self, settings: SeaSettings, link: Link, streams: Streams) -> None:
+        self._settings, self._sea = settings, _sea_of(settings, link)
+        self._echo, self._strengths = self._sea.echo, self._sea.strengths
         count = 1 if settings.narrowband else settings.diffuse_taps
         slope = float(np.tan(np.radians(settings.rms_slope_deg)))
         make = cache(
-            partial(SeaScatter, link.centred, slope, settings.rms_height_m, self._permittivity, count)
+            partial(SeaScatter, link.centred, slope, settings.rms_height_m, self._sea.permittivity, count)
         )
 
         def cycles(geometry: Geometry, own_m: FloatArray, far_m: FloatArray) -> FloatArray:
@@ -136,24 +189,9 @@ class SeaChannel:
     def max_doppler_hz(self) -> float:
         return self._bounds[1]
 
-    @cached_property
+    @property
     def outside_range(self) -> dict[str, float]:
-        link = self._link
-        limits = {_FIXED_PHASE: self._has_fixed_phase()}
-        if not link.steady:
-            low = link.survey.far_end.elevation_deg < self._lowest_deg
-            narrow = _range_gain_db(link, link.survey) < sea.LOWEST_GAIN_DB
-            limits[f"P.682 sea: elevation below {self._lowest_deg:g}°"] = low
-            limits["P.682 sea: the echo outside the antenna's main lobe"] = narrow
-        return shares_outside(limits)
-
-    def _has_fixed_phase(self) -> BoolArray:
-        """Where in the survey a coherent echo counts, and neither height nor elevation changes its path."""
-        link = self._link
-        if not (link.steady or isinstance(link.far_end, Direction)):
-            return np.zeros(1, bool)
-        level = np.abs(link.survey.aircraft.velocity_m_s[:, 2]) < _LEVEL_M_S
-        return np.asarray(level & (np.abs(self.echoes(link.survey).coherent) > sea.NEGLIGIBLE_COHERENT))
+        return dict(self._sea.outside_range)
 
     def sample(self, time_s: FloatArray) -> Taps:
         delay_s, turn = self._echo.at(time_s)
@@ -179,24 +217,4 @@ class SeaChannel:
         return np.column_stack([np.ones(time_s.size), np.abs(coherent) ** 2, spread])
 
     def echoes(self, geometry: Geometry) -> Echoes:
-        link, settings, rays = self._link, self._settings, satellite_rays(geometry)
-        height_m = np.maximum(geometry.aircraft.height_m, 0)
-        elevation_deg = np.maximum(geometry.far_end.elevation_deg, self._lowest_deg)
-        specular_deg = rays.reflected_elevation_deg(1)
-        scatter_deg = -sea.scatter_depression_deg(height_m, elevation_deg)
-        if _tracking_lobe(link) is None:  # a high satellite's facets lie far short of P.682's midway point
-            scatter_deg = np.minimum(scatter_deg, specular_deg + settings.rms_slope_deg)
-        downward_deg = np.stack([specular_deg, scatter_deg])
-        gain_dbi = aircraft_gain_dbi(link, geometry, (downward_deg, geometry.far_end.azimuth_deg))
-        specular_db, scatter_db = gain_dbi - aircraft_gain_dbi(link, geometry)
-        delta = roughness(settings.rms_height_m, rays.grazing_deg, link.wavelength_m)
-        kept = specular_factor(delta, settings.coherent_model)
-        mirror = fresnel_coefficient(self._permittivity, rays.grazing_deg, link.polarization)
-        rough_db = sea.multipath_power_db(self._permittivity, elevation_deg, height_m, link.polarization)
-        if link.polarization in ("rhcp", "lhcp") and (ratio_db := link.antenna.axial_ratio_db):
-            mirror = elliptical_reflection(self._permittivity, rays.grazing_deg, ratio_db)
-            rough_db = elliptical_multipath_db(self._permittivity, elevation_deg, height_m, ratio_db)
-        coherent = kept * mirror * rays.divergence * rays.ray_length_factor * 10 ** (specular_db / 20)
-        diffuse = np.sqrt(1 - kept**2) * 10 ** ((rough_db + scatter_db) / 20)
-        share = link.echo_share(geometry)
-        return Echoes(rays.path_difference_m, share * coherent, share * diffuse)
+        return geometry.derived(self._sea.echoes)

@@ -60,9 +60,7 @@ class Geometry:
     def derived(self, function: Callable[["Geometry"], _Value]) -> _Value:
         """A function of it, worked out once. Several series and runs often ask for the same."""
         known: dict[object, _Value] = vars(self).setdefault("_derived", {})
-        if function not in known:
-            known[function] = function(self)
-        return known[function]
+        return recall(known, 4, function, lambda: function(self))
 
     def side_by_side(self, function: Callable[["Geometry"], FloatArray]) -> FloatArray:
         """The value of a function that can also take several far ends at once, along a first axis."""
@@ -186,11 +184,11 @@ class Link:
         return self.geometry(self.start_s + _even_times_s(span_s, count))
 
     def follow(
-        self, function: Callable[[Geometry], AnyArray], step_s: float = 0.5, chunk: int = 256
+        self, function: Callable[[Geometry], AnyArray], step_s: float = 0.5, chunk: int = 256, kept: int = 4
     ) -> SlowSeries:
         """A function of the geometry as a function of time."""
         return SlowSeries(
-            lambda time_s: function(self._on_grid(time_s)), step_s, steady=self.steady, chunk=chunk
+            lambda time_s: function(self._on_grid(time_s)), step_s, steady=self.steady, chunk=chunk, kept=kept
         )
 
     @cached_property
