@@ -114,7 +114,7 @@ def test_viterbi_metrics_do_not_overflow():
     ours, plain = (
         (soft * code.encode(each)).sum(axis=1) for each in (code.decode(soft), plain_viterbi(soft))
     )
-    assert np.array_equal(ours.sum(axis=1), plain.sum(axis=1))
+    assert np.array_equal(ours, plain)
 
 
 @pytest.mark.parametrize("frame_bits", [64, 203])
