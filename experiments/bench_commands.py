@@ -51,15 +51,20 @@ def warm(rounds=3):
         )
 
 
-def first():
-    for command in COMMANDS:
+def first(rounds=3):
+    def one_round(command):
         with tempfile.TemporaryDirectory() as cache:
-            (cold_s, said), (warm_s, _), (unit_s, _) = (
+            before_s, (cold_s, said), (warm_s, _) = (
+                wall_s()[0],
                 wall_s(command, cache),
                 wall_s(command, cache),
-                wall_s(),
             )
-        more_s = cold_s - warm_s
+        return cold_s - warm_s, (before_s + wall_s()[0]) / 2, said
+
+    for command in COMMANDS:
+        more_s, unit_s, said = map(
+            statistics.median, zip(*(one_round(command) for _ in range(rounds)), strict=True)
+        )
         print(
             f"{command[:48]:48} {more_s:5.1f} s {more_s / unit_s:5.2f} B more at first; says so: {said}",
             flush=True,

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from chansim.core.arrays import AnyArray, FloatArray, IntArray
-from chansim.core.jit import kernel, uncounted
+from chansim.core.jit import is_kept, kernel, uncounted
 
 RESOLUTION = 1 / 128
 _SHIFT = 45  # a float64's exponent and the first 7 bits of its mantissa number the bin
@@ -75,6 +75,14 @@ class Tally:
         bins, used = self.bins.reshape(-1, 5), np.cumsum(arrays[f"{name}.steps"])
         bins[used] = bins.take(used, axis=0) + arrays[f"{name}.bins"].T
         self._peaks = self.worst_runs() + [(float(peak), int(run)) for peak, run in arrays[f"{name}.worst"]]
+
+
+def is_compiled() -> bool:
+    return is_kept(_add)
+
+
+def compile_tally() -> None:
+    Tally(1).add_run(0, np.zeros(1), np.zeros((1, 1), np.int64))
 
 
 @uncounted

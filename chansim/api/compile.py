@@ -1,13 +1,19 @@
 """Compiling every kernel ahead, by a small run of each kind of job."""
 
+import compileall
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import chansim
+import flightpaths
 from chansim.api.analyze import analyze_channel
+from chansim.api.apply import fade_recording
 from chansim.api.approach import simulate_approaches
 from chansim.api.ber import simulate_ber
 from chansim.api.coverage import predict_coverage
@@ -37,7 +43,9 @@ _MODEM_OPTIONS = (
 
 
 def compile_kernels(progress: Progress = False) -> int:
-    """Fill the cache of compiled kernels, and return how many small jobs that took."""
+    """Fill the caches of compiled kernels and of bytecode, and return how many small jobs that took."""
+    for package in (chansim, flightpaths):  # which pip leaves out for an editable install
+        compileall.compile_dir(package.__path__[0], quiet=2)
     jobs = list(_small_jobs())
     with warnings.catch_warnings(action="ignore"), reporting(progress, "Compiling", len(jobs)) as advance:
         for job in jobs:
@@ -50,9 +58,17 @@ def _fade(example: str, **options: Any) -> None:
     IqChannel(example, 1e6, 1, duration_s=1, **options)(np.ones(10_000, np.complex64))
 
 
+def _fade_file() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(clean := Path(folder, "clean.npy"), np.ones(1000, np.complex64))
+        fade_recording(_ECHO, clean, Path(folder, "faded.npy"), sample_rate_hz=1e6, snr_db=10, seed=1)
+
+
 def _small_jobs() -> Iterator[Callable[[], object]]:
     for example in ("approach", "approach-gps", "landing"):
         yield partial(simulate_approaches, example, 2, 1, workers=1)
+    yield partial(simulate_approaches, load_scenario("approach", _CORNELL), 1, 1, workers=1)
+    yield _fade_file
     yield partial(_fade, "approach", snr_db=10)
     yield partial(_fade, "air-ground", direct_doppler=True, direct_delay=True, direct_loss=True)
     yield partial(_fade, "ocean")

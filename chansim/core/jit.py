@@ -40,6 +40,12 @@ def uncounted(compiled: _Function) -> _Function:
     return compiled
 
 
+def is_kept(compiled: Callable[..., Any]) -> bool:
+    """Whether a kernel has been compiled before."""
+    dispatcher = cast(_Kernel, compiled)._dispatcher
+    return bool(dispatcher.overloads or dispatcher._cache.is_filled())
+
+
 @contextmanager
 def interpreted() -> Iterator[None]:
     """Run kernels as plain Python, for work that takes less time than loading numba.

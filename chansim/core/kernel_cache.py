@@ -26,8 +26,14 @@ def cache_for(function: Callable[..., Any]) -> Any:
 class _SourcesCache(FunctionCache):  # type: ignore[misc]
     """numba watches a kernel's own file. This watches all that the file imports, which may be compiled in."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = _sources_digest(Path(function.__code__.co_filename))
+
+    def is_filled(self) -> bool:
+        return bool(self._cache_file._load_index())
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._cache_file._source_stamp = _sources_digest(Path(self._py_func.__code__.co_filename))
         rtsys.initialize(context)  # numba would also import all that it can compile, which takes far longer
         compiled = None
         with self._guard_against_spurious_io_errors():
@@ -42,6 +48,9 @@ class _SourcesCache(FunctionCache):  # type: ignore[misc]
 
 
 class _NoCache(NullCache):  # type: ignore[misc]
+    def is_filled(self) -> bool:
+        return False
+
     def load_overload(self, signature: Any, context: Any) -> None:
         _tell(
             "Compiling, and there is no place to keep the result. Set NUMBA_CACHE_DIR to a writable folder."

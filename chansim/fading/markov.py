@@ -57,7 +57,8 @@ class MarkovModel:
     def backward(self) -> FloatArray:
         """As `forward`, for the first zone's chain run back in time (Bayes' rule)."""
         joint = self._transitions[self.first_zone].T * self.shares[self.first_zone]
-        return np.cumsum(joint / np.maximum(joint.sum(axis=1, keepdims=True), 1e-300), axis=1)[None]
+        shares = joint / np.maximum(joint.sum(axis=1, keepdims=True), 1e-300)
+        return np.ascontiguousarray(np.cumsum(shares, axis=1)[None])
 
     def mean_power(self, time_s: FloatArray) -> FloatArray:
         """That of the zone at each time, which the chain reaches within a few steps of entering it."""

@@ -56,12 +56,11 @@ def _box_muller(low: np.uint32, high: np.uint32) -> tuple[np.float32, np.float32
 
 @uncounted
 @kernel
-def _fill(key: Key, start: int, words: NDArray[np.uint64]) -> None:
-    """Each word ends as a complex64. Apart from the hash, the transform fits twice as many in a vector."""
+def _fill(key: Key, start: int, words: NDArray[np.uint64], halves: NDArray[np.uint32]) -> None:
+    """Two views of complex64 samples. Apart from the hash, the transform fits twice as many in a vector."""
     key0, key1 = key[0], key[1]
     for i in range(words.size):
         words[i] = random_bits(key0, key1, _u(start + i))
-    halves = words.view(np.uint32)
     for i in range(words.size):
         real, imag = _box_muller(halves[2 * i], halves[2 * i + 1])
         halves[2 * i], halves[2 * i + 1] = _f(real).view(np.uint32), _f(imag).view(np.uint32)
@@ -76,7 +75,7 @@ def complex_normal(key: Key, start: int, count: int) -> NDArray[np.complex64]:
 
 def fill_normal(key: Key, start: int, samples: NDArray[np.complex64]) -> None:
     """As `complex_normal`, into an array that exists."""
-    _fill(key, start, samples.view(np.uint64))
+    _fill(key, start, samples.view(np.uint64), samples.view(np.uint32))
 
 
 def with_noise(signal: NDArray[np.complex64], key: Key, power: float) -> NDArray[np.complex64]:
@@ -93,7 +92,7 @@ def with_noise(signal: NDArray[np.complex64], key: Key, power: float) -> NDArray
 def _fill_sum(parts: NDArray[np.float32], key: Key, amplitude: np.float32, words: NDArray[np.uint64]) -> None:
     for start in range(0, words.size, _STRETCH):
         stretch = words[start : start + _STRETCH]
-        _fill(key, start, stretch)
+        _fill(key, start, stretch, stretch.view(np.uint32))
         clean, noisy = parts[2 * start :], stretch.view(np.float32)
         for i in range(noisy.size):
             noisy[i] = clean[i] + amplitude * noisy[i]

@@ -1,5 +1,6 @@
 """A few functions at once on forked copies of this process, which need no pickled input."""
 
+import logging
 import multiprocessing
 import os
 import sys
@@ -8,7 +9,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from multiprocessing.connection import Connection
 from multiprocessing.sharedctypes import Synchronized
-from typing import TypeVar
+from typing import TypeVar, cast
 
 CORES = ContextVar("cores", default=1)
 """The commands raise it. A library call does not fork a user's program for so small a gain."""
@@ -43,6 +44,22 @@ def side_by_side(functions: Sequence[Callable[[], _Value]]) -> list[_Value]:
             process.kill()
             process.join()
     return [values[at] if at in values else function() for at, function in enumerate(functions)]
+
+
+def with_errand(work: Callable[[], _Value], errand: Callable[[], object] | None) -> _Value:
+    """The value of `work`. An errand that only spares it time, such as compiling, runs on a free core."""
+    if errand is None or CORES.get() < 2:
+        return work()
+
+    def quietly() -> None:
+        log = logging.getLogger("chansim")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            errand()
+        finally:
+            log.disabled = was_disabled
+
+    return cast(_Value, side_by_side([work, quietly])[0])
 
 
 def _work(functions: Sequence[Callable[[], _Value]], taken: "Synchronized[int]") -> dict[int, _Value]:

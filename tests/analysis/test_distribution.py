@@ -91,3 +91,19 @@ def test_the_overbound_covers_both_tails_and_little_more(law):
         ((values[::-1][:2000] - each.mean) / depth).max(), ((each.mean - values[:2000]) / depth).max()
     )
     assert needed <= each.overbound_sigma(each.mean) <= 1.06 * needed
+
+
+@pytest.mark.parametrize("runs", [2, 5, 40, 400])
+def test_a_percentiles_interval_is_where_that_of_the_exceedance_crosses(runs):
+    distribution = Distribution(tally_of(correlated_runs(np.random.default_rng(runs), runs, 200)))
+    low, high = distribution.exceedance_interval
+    for percent in (1, 50, 95, 99, 99.9):
+        below, above = distribution.percentile_interval(percent)
+        if distribution.percentile(percent) is None:
+            assert below is above is None
+            continue
+        assert below == max(distribution.levels[low >= 1 - percent / 100], default=None)
+        bounded = distribution.levels[high <= 1 - percent / 100]
+        assert (
+            above == bounded[0] if bounded.size else above in (None, max(distribution.max, -distribution.min))
+        )

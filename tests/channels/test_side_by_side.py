@@ -7,6 +7,7 @@ from chansim.core.streams import Streams
 from chansim.fading.gaussian import Bins
 from chansim.fading.noise import complex_normal
 from chansim.fading.side_by_side import Frames
+from chansim.scenario.build import build_channel, build_links
 from chansim.studies.approach.run import Approaches, with_receiver
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -64,3 +65,19 @@ def test_a_run_is_the_same_alone_and_in_company(name):
     study = approaches(name, {"flight.speed_std_m_s": 8, "receiver.integration_s": 0.01})
     for run in list(study.fly_all(range(9 if name == "approach" else 3)))[::2]:
         np.testing.assert_equal(run.errors, study.fly(run.number).errors)
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"channel.ground_doppler": "geometric", "antenna.kind": "p682", "antenna.gain_dbi": 6}]
+)
+def test_satellites_that_share_their_geometry_have_the_channels_of_lone_ones(keys):
+    study, time_s = approaches("approach-gps", keys), np.linspace(0, 200, 3000)
+    lone = {link.far_end.name: link for link in build_links(study.scenario, Streams(1, 2))}
+    for name, shared in zip(study.sky(2).names, study.channels(2), strict=True):
+        own = build_channel(study.scenario, lone[name], Streams(1, 2))
+        assert shared.outside_range == pytest.approx(own.outside_range)
+        assert (shared.max_delay_s, shared.max_doppler_hz) == pytest.approx(
+            (own.max_delay_s, own.max_doppler_hz)
+        )
+        np.testing.assert_allclose(shared.sample(time_s).gain, own.sample(time_s).gain, atol=1e-6)
+    assert any(channel.outside_range for channel in study.channels(2))

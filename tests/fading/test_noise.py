@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from chansim.core.streams import Streams
-from chansim.fading.noise import complex_normal
+from chansim.fading.noise import complex_normal, with_noise
 
 KEY = Streams(1).key("noise")
 
@@ -46,3 +46,9 @@ def test_tails_hold_out_to_five_and_a_half_sigma():
     expected = 2 * stats.norm.sf(levels) * 2 * blocks * size  # 40 beyond 5.5 σ
     for count, mean in zip(counts, expected, strict=True):
         assert count == pytest.approx(mean, abs=3.5 * mean**0.5)
+
+
+def test_noise_is_added_as_the_stream_has_it():
+    key, signal = Streams(3).key("noise"), np.arange(1300, dtype=np.complex64) / 1000
+    expected = signal + 0.5 * complex_normal(key, 0, signal.size)
+    np.testing.assert_allclose(with_noise(signal, key, 0.25), expected, atol=1e-6)

@@ -13,7 +13,7 @@ from chansim.channels.approach.airframe import (
 from chansim.channels.approach.course import FADING_BINS, MODEL, course_of
 from chansim.channels.approach.options import ApproachOptions
 from chansim.channels.diversity import SharedFading
-from chansim.core.arrays import AnyArray, FloatArray, IntArray
+from chansim.core.arrays import AnyArray, FloatArray
 from chansim.core.jit import kernel
 from chansim.core.streams import Streams
 from chansim.core.taps import Taps
@@ -98,7 +98,12 @@ class ApproachChannel:
         if self.course.has_pattern:
             power *= self.course.echo_gain(times) ** 2
         fading, cycles = self._ground_fading(times), self.course.doppler_hz.integral(times)
-        _add_echo(rows, heard, weights, power, fading, cycles, gain)
+        row, node = np.divmod(heard, weights.size)
+        angle = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
+        size = (weights[node] * np.sqrt(power)).astype(np.float32)
+        np.add.at(
+            gain[:, -1], rows[row], size * fading[:, 0] * (np.cos(angle) + np.complex64(1j) * np.sin(angle))
+        )
 
     def mean_power(self, time_s: FloatArray) -> FloatArray:
         fading = self.course.amplitude_and_delay(time_s)[:, 0] ** 2
@@ -137,22 +142,3 @@ def _combine(
             if slow[n, 1] <= latest_s:
                 first, stop = min(first, n), n + 1
     return first, stop
-
-
-@kernel
-def _add_echo(
-    rows: IntArray,
-    heard: IntArray,
-    weights: FloatArray,
-    power: FloatArray,
-    fading: AnyArray,
-    cycles: FloatArray,
-    gain: AnyArray,
-) -> None:
-    """Add the echo at those quadrature nodes of the `rows` that are numbered in `heard`."""
-    for i in range(heard.size):
-        n, node = divmod(heard[i], weights.size)
-        angle = np.float32(2 * np.pi * (cycles[i] - np.rint(cycles[i])))
-        gain[rows[n], -1] += (
-            weights[node] * np.sqrt(power[i]) * fading[i, 0] * complex(np.cos(angle), np.sin(angle))
-        )

@@ -45,7 +45,8 @@ class AirborneErrors:
             self._antenna_m, self._airframe_m = scale * self._antenna_m, scale * self._airframe_m
         pairs = time_s.size // 2 + 1
         normal = math.sqrt(2) * np.array([complex_normal(key, 0, pairs) for key in keys]).view(np.float32)
-        wander = _gauss_markov(np.ascontiguousarray(normal[:, 1 : time_s.size + 1]), self._memory)
+        wander = normal[:, 1 : time_s.size + 1].astype(float)
+        _give_memory(wander, self._memory)
         self.delay_m: FloatArray = self._antenna_m * normal[:, :1] + self._airframe_m * wander
         """(S, G): what is added to the raw code."""
 
@@ -54,16 +55,18 @@ class AirborneErrors:
         stop = round((time_s - self._start_s) / self._step_s) + 1
         starts = np.clip(stop - np.rint(np.nan_to_num(age_s) / self._step_s).astype(np.int64), 0, stop - 1)
         longest = max(1.0, smoothing_s / self._step_s + 0.5)
-        return _smooth(self.delay_m, self._antenna_m, self._airframe_m, self._memory, starts, stop, longest)
+        held = np.empty((2, starts.size))
+        _smooth(self.delay_m, self._antenna_m, self._airframe_m, self._memory, starts, stop, longest, held)
+        return held
 
 
 @kernel
-def _gauss_markov(normal: AnyArray, memory: float) -> FloatArray:
-    values, fresh = np.empty(normal.shape), np.sqrt(1 - memory * memory)
-    for n in range(normal.shape[1]):
-        for s in range(len(normal)):
-            values[s, n] = memory * values[s, n - 1] + fresh * normal[s, n] if n else normal[s, 0]
-    return values
+def _give_memory(values: FloatArray, memory: float) -> None:
+    """Turn rows of independent normals into Gauss-Markov processes."""
+    fresh = np.sqrt(1 - memory * memory)
+    for n in range(1, values.shape[1]):
+        for s in range(values.shape[0]):
+            values[s, n] = memory * values[s, n - 1] + fresh * values[s, n]
 
 
 @kernel
@@ -75,9 +78,9 @@ def _smooth(
     starts: AnyArray,
     stop: int,
     longest: float,
-) -> FloatArray:
+    result: FloatArray,
+) -> None:
     """The Hatch filter on the error and on its moments. `shared` is its covariance with the process."""
-    result = np.empty((2, len(starts)))
     for s in range(len(starts)):
         value = bias = variance = shared = 0.0
         for n in range(starts[s], stop):
@@ -89,4 +92,3 @@ def _smooth(
             variance = kept * kept * variance + new * (2 * shared + new)
             shared += new
         result[0, s], result[1, s] = value, bias * bias + variance
-    return result

@@ -7,10 +7,20 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from chansim.analysis.tally import compile_tally
 from chansim.core.arrays import FloatArray
 from chansim.core.errors import InputError
+from chansim.core.jit import is_kept
+from chansim.core.taps import Taps
 from chansim.link.antennas import Isotropic
 from chansim.navigation.operations import FOOT_M
+from chansim.receivers.gnss.loops import step_loops
+from chansim.receivers.gnss.receiver import Receiver
+from chansim.receivers.gnss.settings import ReceiverSettings
+from chansim.receivers.gnss.signals import L1_HZ
+from chansim.runner.side_by_side import with_errand
 from chansim.runner.study import Block, Study, Task, run_tasks
 from chansim.runner.totals import merge_points
 from chansim.scenario.schema import Scenario
@@ -89,6 +99,16 @@ def _try(scenario: Scenario, seed: int) -> _Trial:
     return _Trial(approaches.quantities, approaches.heights_ft, columns, cautions, _changed(approaches, sky))
 
 
+def _compile_last_kernels() -> None:
+    """Those that a run needs after its channels'."""
+
+    def direct(time_s: FloatArray, span_s: float, latest_s: float) -> Taps:
+        return Taps(time_s, np.zeros((time_s.size, 1)), np.ones((time_s.size, 1), complex), ("direct",))
+
+    Receiver(ReceiverSettings(), L1_HZ).track(direct, 1.0, np.zeros(2, np.uint64))
+    compile_tally()
+
+
 def _changed(approaches: Approaches, sky: Sky) -> str | None:
     """Why the blocks that release 0.1.0 stored for a scenario cannot serve."""
     scenario = approaches.scenario
@@ -118,7 +138,8 @@ def run_points(
     job = ApproachJob(tuple(map(with_receiver, scenarios)), study.seed)
     with warnings.catch_warnings(action="ignore"):  # the first block repeats them
         # Bad input shows before any worker starts, and the workers inherit the compiled kernels.
-        trials = [_try(scenario, study.seed) for scenario in job.scenarios]
+        errand = None if is_kept(step_loops) else _compile_last_kernels
+        trials = with_errand(lambda: [_try(scenario, study.seed) for scenario in job.scenarios], errand)
     blocks_each = sum(1 for _ in run_tasks(runs, smallest=_SMALLEST_BLOCK))
     study.require_room(
         sum(

@@ -8,6 +8,8 @@ from itertools import chain
 
 import numpy as np
 
+from chansim.analysis import tally
+from chansim.runner.side_by_side import with_errand
 from chansim.runner.study import Block, Study, Task, run_tasks
 from chansim.runner.totals import merge_points
 from chansim.scenario.corrections import budget_correction
@@ -66,7 +68,7 @@ def run_points(
     for scenario in scenarios:
         Flights(scenario, study.seed)  # a missing section shows before any worker starts
     if len(scenarios) == 1:
-        _flights(job, 0).warm_up()
+        with_errand(_flights(job, 0).warm_up, None if tally.is_compiled() else tally.compile_tally)
     study.require_room(len(scenarios) * runs / _LARGEST_BLOCK * _BLOCK_BYTES)
     tasks = chain.from_iterable(
         run_tasks(runs, point, largest=_LARGEST_BLOCK) for point in range(len(scenarios))
