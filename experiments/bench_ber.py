@@ -1,12 +1,14 @@
 """Bits simulated on one core in the time that NumPy draws one complex64 normal, and memory against bits.
 
-With `--echo`, only the studies with a fading delayed echo, and GNU Radio beside three of them.
+With `--echo`, only the studies with a fading delayed echo, and GNU Radio beside three of them. Those
+are run several times, and the median is given with the range.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ import numpy as np
 from chansim import load_scenario, simulate_ber
 from experiments.timing import best_cpu_s, run_chansim
 
+ROUNDS = 7
 RICIAN = """
 [channel]
 kind = "tdl"
@@ -60,7 +63,13 @@ def study_cpu_s(scenario, ebn0_db, bits, floor):
     return time.process_time() - start
 
 
+def bits_a_draw(scenario, ebn0_db, bits, floor):
+    """The floor's own bits are not counted."""
+    return bits * complex_draw_s() / study_cpu_s(scenario, ebn0_db, bits, floor)
+
+
 def main(echo_only):
+    warnings.simplefilter("ignore")
     draw_s = complex_draw_s()
     print(f"One complex64 normal: {draw_s * 1e9:.1f} ns. Whole studies at 1 Msymbol/s, in bits a draw:")
     with tempfile.TemporaryDirectory() as folder:
@@ -68,12 +77,10 @@ def main(echo_only):
         path.write_text(RICIAN)
         for name, keys, ebn0_db, bits, job in ECHO_CASES + OTHER_CASES * (not echo_only):
             scenario = load_scenario(path, {"modem.kind": "qpsk", "modem.symbol_rate_hz": 1e6} | keys)
-            alone, both = (
-                bits * draw_s / study_cpu_s(scenario, ebn0_db, bits, floor) for floor in (False, True)
-            )
-            line = (
-                f"  {name:28} {alone:6.2f}; {both:6.2f} with the floor measured too but its bits not counted"
-            )
+            rounds = ROUNDS if (name, keys, ebn0_db, bits, job) in ECHO_CASES else 1
+            each = [bits_a_draw(scenario, ebn0_db, bits, False) for _ in range(rounds)]
+            alone, both = np.median(each), bits_a_draw(scenario, ebn0_db, bits, True)
+            line = f"  {name:28} {alone:6.2f} ({min(each):.2f} to {max(each):.2f}); {both:.2f} with a floor"
             if job and (theirs := gnuradio_rate(job)):
                 line += f"; GNU Radio {theirs * draw_s:.3f}, or 1/{alone / (theirs * draw_s):.0f} of ours"
             print(line, flush=True)

@@ -38,7 +38,10 @@ class Constellation:
         self.points[(self.soft(points) < 0).reshape(-1, self.bits) @ self.weights] = points
 
     def map(self, bits: Bits) -> ComplexArray:
-        return _map(np.ascontiguousarray(bits, np.uint8), self.weights, self.points)
+        bits = np.ascontiguousarray(bits, np.uint8)
+        if self._lines == _AXES:  # each bit gives a sign, which needs no table
+            return _signs(bits[: bits.size & -2], self.points[0].real).view(np.complex64)
+        return _map(bits, self.weights, self.points)
 
     def soft(self, product: AnyArray, power: AnyArray | float = 1.0) -> AnyArray:
         """Each bit's distance from its nearest line. `product` is received × conj(a gain of `power`)."""
@@ -54,6 +57,10 @@ class Constellation:
         product = _times_conjugate(
             *(np.ascontiguousarray(each, "c8").view("f4") for each in (received, gain))
         )
+        return self.product_soft(product, gain)
+
+    def product_soft(self, product: AnyArray, gain: ComplexArray) -> AnyArray:
+        """From the interleaved parts of received × conj(gain)."""
         if self.bits <= 2:  # the lines are the axes
             return product if self.bits == 2 else product[::2]
         on_ring = not any(line.offset for lines in self._lines for line in lines)
@@ -112,6 +119,14 @@ def _map(bits: Bits, weights: tuple[int, ...], points: ComplexArray) -> ComplexA
     for symbol in range(symbols.size):
         whole[symbol] = table[label_of(bits, weights, symbol)]
     return symbols
+
+
+@kernel
+def _signs(bits: Bits, size: np.float32) -> AnyArray:
+    parts = np.empty(bits.size, np.float32)
+    for i in range(bits.size):
+        parts[i] = -size if bits[i] else size
+    return parts
 
 
 @kernel

@@ -45,9 +45,20 @@ class DpskModem(ConstellationModem):
     def detect(self, received: ComplexArray, channel: ChannelState) -> tuple[ComplexArray, ComplexArray]:
         return self._pairs(self._pulse.match(received))
 
+    def demodulate(self, received: ComplexArray, channel: ChannelState) -> AnyArray:
+        return self._soft(self._pulse.match(received))
+
     def decide(self, values: ComplexArray, gains: ComplexArray) -> AnyArray:
         """Soft values from an equaliser's output."""
-        return self.constellation.coherent_soft(*self._pairs(values))
+        return self._soft(values)
+
+    def _soft(self, matched: ComplexArray) -> AnyArray:
+        """The same as from `_pairs`, in one pass."""
+        parts, turn = np.ascontiguousarray(matched, np.complex64).view(np.float32), self._no_step
+        product = np.empty_like(parts)
+        _step_products(parts[:2], parts[-2:], turn.real, turn.imag, product[:2])
+        _step_products(parts[2:], parts[:-2], turn.real, turn.imag, product[2:])
+        return self.constellation.product_soft(product, matched)
 
     def error_probability(
         self, clean: ComplexArray, channel: ChannelState, bits: Bits, noise_power: float
@@ -70,3 +81,12 @@ def _walk(bits: Bits, weights: tuple[int, ...], steps: AnyArray, ring: ComplexAr
         place += steps[label_of(bits, weights, symbol)]
         whole[symbol] = table[np.uint64(place & (ring.size - 1))]
     return symbols
+
+
+@kernel
+def _step_products(now: AnyArray, before: AnyArray, cos: np.float32, sin: np.float32, out: AnyArray) -> None:
+    """now × conj(before), turned by an angle. All are interleaved real and imaginary parts."""
+    for i in range(out.size // 2):
+        real = now[2 * i] * before[2 * i] + now[2 * i + 1] * before[2 * i + 1]
+        imag = now[2 * i + 1] * before[2 * i] - now[2 * i] * before[2 * i + 1]
+        out[2 * i], out[2 * i + 1] = real * cos - imag * sin, real * sin + imag * cos

@@ -99,17 +99,20 @@ class Transmission:
         bits = self._random_bits(slots.size, generator)
         start = self._modem.guard_blocks * self._modem.bits_per_block + int(generator.integers(self._starts))
         counted = np.s_[lead : lead + count, start : start + self._sent_bits]
-        frames = bits[counted][:, : self._frame_bits].copy()
         if self._code:
+            frames = bits[counted][:, : self._frame_bits].copy()
             bits[counted] = self._code.encode(frames)
         clean = self._through(bits, branches, slots)
         keys = [noise_key(generator) for _ in clean]
 
         def errors(noise_power: float) -> BoolArray:
-            soft = self._receive(clean, keys, bits, noise_power)[counted]
+            soft = self._receive(clean, keys, bits, noise_power)
+            if not self._code:  # whole slots are compared sooner than parts of them
+                return np.asarray((soft < 0) != bits.view(bool))[counted]
+            soft = soft[counted]
             if self._likelihoods:
                 soft = soft * self._likelihood_scale(self._likelihoods, noise_power)
-            return np.not_equal(self._code.decode(soft) if self._code else (soft < 0).view(np.uint8), frames)
+            return np.not_equal(self._code.decode(soft), frames)
 
         def chances(noise_power: float) -> FloatArray:
             chance = cast(SemiAnalytic, self._modem).error_probability(*clean[0], bits.ravel(), noise_power)
