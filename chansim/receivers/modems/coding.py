@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from chansim.core.arrays import AnyArray, IntArray
+from chansim.core.arrays import AnyArray, BoolArray, IntArray
 from chansim.core.errors import InputError
 from chansim.core.jit import kernel
 from chansim.receivers.modems.protocol import Bits
+from chansim.receivers.modems.screening import doubtful
 from chansim.receivers.modems.viterbi import LAGS, MEMORY, decode
 
 
@@ -32,6 +33,13 @@ class ConvolutionalCode:
     def decode(self, soft: AnyArray) -> Bits:
         """The likeliest frames, from (F, coded_bits) values that are positive for 0."""
         return decode(soft, self._places)[:, :-MEMORY]
+
+    def wrong_bits(self, soft: AnyArray, sent: Bits, frames: Bits) -> BoolArray:
+        """`decode(soft) != frames`, but sooner, since it knows that they were encoded as `sent`."""
+        soft, wrong = soft.astype(np.float32, copy=False), np.zeros(frames.shape, bool)
+        rows = np.flatnonzero(doubtful(soft, sent, self._places))
+        wrong[rows] = self.decode(soft[rows]) != frames[rows]
+        return wrong
 
 
 @kernel

@@ -12,6 +12,7 @@ from chansim.core.output import require_memory
 from chansim.core.streams import Key, Streams
 from chansim.fading.noise import with_noise
 from chansim.iq.interpolation import HALF
+from chansim.receivers.modems.coding import ConvolutionalCode
 from chansim.receivers.modems.protocol import Bits, Code, SemiAnalytic
 from chansim.receivers.modems.receiving import AnyModem, soft_values
 from chansim.receivers.modems.slots import Branch, OpenChannel, SlotChannel, SlotGrid
@@ -112,6 +113,8 @@ class Transmission:
             soft = soft[counted]
             if self._likelihoods:
                 soft = soft * self._likelihood_scale(self._likelihoods, noise_power)
+            if isinstance(self._code, ConvolutionalCode):
+                return self._code.wrong_bits(soft, bits[counted], frames)
             return np.not_equal(self._code.decode(soft), frames)
 
         def chances(noise_power: float) -> FloatArray:

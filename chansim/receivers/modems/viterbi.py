@@ -19,15 +19,21 @@ from chansim.iq.simd import address_of, operation
 LAGS = (0, 1, 2, 3, 6), (0, 2, 3, 5, 6)
 """Of the bits that each generator adds."""
 MEMORY = 6
-_STATES, _HALF = 2**MEMORY, 2 ** (MEMORY - 1)
+STATES, _HALF = 2**MEMORY, 2 ** (MEMORY - 1)
 _LEVELS = 2**19
 """A frame's largest value becomes so many. Metrics differ by under 50 times that, which fits in 32 bits."""
-_UNREACHED = -25 * _LEVELS * _STATES
+_UNREACHED = -25 * _LEVELS * STATES
 _WORDS = ir.VectorType(ir.IntType(32), LANES)
 _ROW_BYTES = 4 * LANES
-_PAIRS = np.unpackbits(np.arange(_STATES, dtype=np.uint8)[:, None], axis=1)[:, 2:].copy().view(np.uint16)
+_PAIRS = np.unpackbits(np.arange(STATES, dtype=np.uint8)[:, None], axis=1)[:, 2:].copy().view(np.uint16)
 """Each state's bits, as bytes that are moved two at a time."""
 _u = np.uint64
+
+
+def code_bits(state: int) -> int:
+    """The two that are sent on coming to a state from one below 32. From the other, both are reversed."""
+    first, second = (sum(state >> lag for lag in lags) % 2 for lags in LAGS)
+    return 2 * first + second
 
 
 def decode(soft: AnyArray, places: IntArray) -> AnyArray:
@@ -38,7 +44,7 @@ def decode(soft: AnyArray, places: IntArray) -> AnyArray:
     steps = places.size // 2
     groups = -(-steps // MEMORY)
     decoded, levels = np.empty((len(soft), groups * MEMORY), np.uint8), np.zeros((LANES, 2 * steps), np.int32)
-    values, metrics = empty_rows(2 * steps, dtype=np.int32), empty_rows(groups + 3, _STATES, dtype=np.int32)
+    values, metrics = empty_rows(2 * steps, dtype=np.int32), empty_rows(groups + 3, STATES, dtype=np.int32)
     metrics[0], metrics[0, 0] = _UNREACHED, 0
     _decode(np.asarray(soft, np.float32), places, levels, values, metrics, decoded.view(np.uint16))
     return decoded[:, :steps]
@@ -82,7 +88,7 @@ def _decode(
                 state = states[lane]
                 for at in range(MEMORY // 2):  # a short last group lies in the tail of zeros
                     pairs[_u(first + lane), _u(group * (MEMORY // 2) + at)] = _PAIRS[state, at]
-                states[lane] = state >> _u(taken) | _u(metrics[_u(group + 1), state, lane] & (_STATES - 1))
+                states[lane] = state >> _u(taken) | _u(metrics[_u(group + 1), state, lane] & (STATES - 1))
 
 
 @uncounted
@@ -108,7 +114,7 @@ def _step(builder: Any, soft: Any, metrics: Any, mark: Any, clears: bool) -> Non
 
     def metric(state: int, clear: bool = clears) -> Any:
         loaded = builder.load(row(old, state))
-        return builder.and_(loaded, _WORDS([-_STATES] * LANES)) if clear else loaded
+        return builder.and_(loaded, _WORDS([-STATES] * LANES)) if clear else loaded
 
     old, new = (builder.extract_value(metrics, each) for each in (0, 1))
     first, second = (builder.load(row(builder.extract_value(soft, each), 0)) for each in (0, 1))
@@ -123,8 +129,7 @@ def _step(builder: Any, soft: Any, metrics: Any, mark: Any, clears: bool) -> Non
     for state in range(_HALF):
         low, high = metric(state), metric(state + _HALF)
         for bit in (0, 1):
-            sent = [sum((2 * state + bit) >> lag for lag in lags) % 2 for lags in LAGS]
-            output = 2 * sent[0] + sent[1]  # from the high state, both code bits are reversed
+            output = code_bits(2 * state + bit)
             both = builder.add(low, branches[output]), builder.add(high, marked[3 - output])
             builder.store(builder.select(builder.icmp_signed(">", *both), *both), row(new, 2 * state + bit))
 

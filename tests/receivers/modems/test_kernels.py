@@ -10,6 +10,7 @@ from chansim.receivers.modems.bursts import GAP_BITS, count_errors
 from chansim.receivers.modems.coding import ConvolutionalCode
 from chansim.receivers.modems.flat_psk import FlatPsk
 from chansim.receivers.modems.pulses import Pulse, root_raised_cosine
+from chansim.receivers.modems.screening import doubtful
 from chansim.receivers.modems.slots import SlotChannel, SlotGrid
 from chansim.receivers.modems.transmission import FrameTaps, noise_key
 
@@ -105,6 +106,27 @@ def test_viterbi_in_whole_numbers_is_as_good_as_in_doubles(depth_db, scale):
     assert (plain != frames).sum() > 50
     assert depth_db > 57 or (ours != plain).sum() < 0.1 * (plain != frames).sum()
     assert np.array_equal(code.decode(scale * gain**2 * signs), frames)  # no fade makes a floor
+
+
+@pytest.mark.parametrize(("frame_bits", "rows"), [(1, 1), (40, 1), (301, 8)])
+@pytest.mark.parametrize("kind", ["noise", "fades", "bursts", "hard", "erasures"])
+def test_frames_that_skip_the_decoder_would_have_been_right(frame_bits, rows, kind):
+    code, generator = ConvolutionalCode(frame_bits, rows), np.random.default_rng(3)
+    frames = generator.integers(0, 2, (3001, frame_bits), np.uint8)
+    sent = code.encode(frames)
+    strength, normal = np.linspace(0, 1, len(sent))[:, None], generator.standard_normal((2, *sent.shape))
+    is_rare = generator.random(sent.shape) < strength
+    margins = {
+        "noise": 1 + 1.5 * strength * normal[0],
+        "fades": np.exp(2 * normal[1]) * (1 + 0.6 * strength * normal[0]),
+        "bursts": np.where(is_rare & (normal[1] > 1.8), -20 * abs(normal[0]), 1),  # beyond what a byte holds
+        "hard": np.where(is_rare & (normal[1] > 0.5), -1.0, 1),
+        "erasures": np.where(is_rare, 0.0, 1),
+    }[kind]
+    soft = margins * (1 - 2.0 * sent)
+    wrong = code.decode(soft) != frames
+    assert np.array_equal(code.wrong_bits(soft, sent, frames), wrong) and wrong.any()
+    assert not doubtful(soft.astype(np.float32), sent, code._places)[:100].all()
 
 
 def test_viterbi_metrics_do_not_overflow():
