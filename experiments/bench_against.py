@@ -2,8 +2,8 @@
 
     python -m experiments.bench_against FOLDER [WORD]
 
-The two take turns at each job, so that both meet the same load on a shared machine. A word picks the jobs that
-have it in their names. The jobs use only names that every release has.
+The two take turns at each job, so that both meet the same load on a shared machine. A word picks the jobs
+that have it in their names. The jobs use only names that every release has.
 """
 
 import os

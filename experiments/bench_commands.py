@@ -40,7 +40,7 @@ def wall_s(command=None, cache=None):
         return time.perf_counter() - start, b"Compiling" in done.stderr
 
 
-def warm(rounds=3):
+def warm(rounds=5):
     """Each command takes turns with the baseline, and the medians are given."""
     for command in COMMANDS:
         wall_s(command)
