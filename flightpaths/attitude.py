@@ -70,8 +70,15 @@ def body_angles_deg(
 
 def direction_deg(right: FloatArray, ahead: FloatArray, up: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The elevation and the azimuth of a vector, such as one in east, north and up."""
-    elevation_deg = np.degrees(np.arctan2(up, np.sqrt(right * right + ahead * ahead)))
-    return elevation_deg, compass_deg(np.degrees(np.arctan2(right, ahead)))
+    return elevation_of_deg(right, ahead, up), azimuth_of_deg(right, ahead)
+
+
+def elevation_of_deg(right: FloatArray, ahead: FloatArray, up: FloatArray) -> FloatArray:
+    return np.degrees(np.arctan2(up, np.sqrt(right * right + ahead * ahead)))
+
+
+def azimuth_of_deg(right: FloatArray, ahead: FloatArray) -> FloatArray:
+    return compass_deg(np.degrees(np.arctan2(right, ahead)))
 
 
 def compass_deg(angle_deg: FloatArray) -> FloatArray:

@@ -7,6 +7,7 @@ that write down each operation as one vector instruction.
 
 import math
 from collections.abc import Callable
+from ctypes import addressof, c_char
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -195,4 +196,4 @@ def empty_rows(*shape: int, dtype: type = np.float64) -> Any:
     """An array with a last axis of `LANES`, placed so that no vector straddles two cache lines."""
     size = math.prod(shape) * LANES * np.dtype(dtype).itemsize
     memory = np.empty(size + 64, np.uint8)
-    return memory[-memory.__array_interface__["data"][0] % 64 :][:size].view(dtype).reshape(*shape, LANES)
+    return np.ndarray((*shape, LANES), dtype, memory, -addressof(c_char.from_buffer(memory.data)) % 64)

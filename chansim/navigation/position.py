@@ -36,8 +36,9 @@ def solve(towards: FloatArray, weight: FloatArray, systems: Sequence[Hashable] |
     1.0
     """
     rows = np.empty_like(towards)
-    for system in dict.fromkeys(systems or [None]):
-        members = np.array([each == system for each in systems]) if systems else slice(None)
+    kinds = dict.fromkeys(systems or [None])
+    for system in kinds:
+        members = np.array([each == system for each in systems or ()]) if len(kinds) > 1 else slice(None)
         lines, weights = towards[:, members], weight[members]
         centre = np.einsum("asn,sn->an", lines, weights) / np.maximum(weights.sum(axis=0), 1e-300)
         rows[:, members] = centre[:, None] - lines

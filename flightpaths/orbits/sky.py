@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from flightpaths.arrays import FloatArray, IntArray
-from flightpaths.attitude import body_angles_deg, direction_deg
+from flightpaths.attitude import azimuth_of_deg, body_angles_deg, elevation_of_deg
 from flightpaths.curve import Curve
 from flightpaths.errors import InputError
 from flightpaths.far_ends import look_at
@@ -104,14 +104,51 @@ class Satellite:
         return look_at(states, *self.sky.motion(self.index, self.index + 1, states.time_s))
 
 
+class _Lines:
+    """The angles of the lines to several satellites, (S, N). Each is worked out when first asked for."""
+
+    def __init__(self, position_m: FloatArray, states: States) -> None:
+        line_m = (position_m - states.frame.position_m).swapaxes(0, 1)
+        self._states, self._local_m = states, [dot(axis, line_m) for axis in states.frame.axes]
+
+    @cached_property
+    def elevation_deg(self) -> FloatArray:
+        return elevation_of_deg(*self._local_m)
+
+    @cached_property
+    def azimuth_deg(self) -> FloatArray:
+        return azimuth_of_deg(*self._local_m[:2])
+
+    @cached_property
+    def _body_deg(self) -> FloatArray:
+        states, angles_deg = self._states, (self.elevation_deg, self.azimuth_deg)
+        body_deg = np.array(body_angles_deg(*angles_deg, states.heading_deg, 0, 0))
+        if (tilted := np.flatnonzero((states.pitch_deg != 0) | (states.roll_deg != 0))).size:
+            angles = (*angles_deg, states.heading_deg, states.pitch_deg, states.roll_deg)
+            body_deg[..., tilted] = body_angles_deg(*(each.take(tilted, axis=-1) for each in angles))
+        return body_deg
+
+    @cached_property
+    def body_elevation_deg(self) -> FloatArray:
+        return np.asarray(self._body_deg[0])
+
+    @cached_property
+    def body_azimuth_deg(self) -> FloatArray:
+        return np.asarray(self._body_deg[1])
+
+
 class _Angles(Look):
     """A look of which only the angles are worked out, until more is asked for."""
 
     def __getattr__(self, name: str) -> FloatArray:
-        if name not in Look.__annotations__:
+        own = vars(self)
+        if name in _ANGLES:
+            own[name] = getattr(own["lines"], name)[own["row"]]
+        elif name in Look.__annotations__:
+            own.update(vars(own.pop("complete")()))
+        else:
             raise AttributeError(name)
-        vars(self).update(vars(vars(self).pop("complete")()))
-        return np.asarray(vars(self)[name])
+        return np.asarray(own[name])
 
 
 def looks(far_ends: Sequence[FarEnd], states: States) -> list[Look]:
@@ -122,16 +159,11 @@ def looks(far_ends: Sequence[FarEnd], states: States) -> list[Look]:
     ):
         return [far_end.look(states) for far_end in far_ends]
     position_m = satellites[0].sky.positions_m([each.index for each in satellites], states.time_s)
-    line_m = (position_m - states.frame.position_m).swapaxes(0, 1)
-    angles_deg = direction_deg(*(dot(axis, line_m) for axis in states.frame.axes))
-    body_deg = np.array(body_angles_deg(*angles_deg, states.heading_deg, 0, 0))
-    if (tilted := np.flatnonzero((states.pitch_deg != 0) | (states.roll_deg != 0))).size:
-        angles = (*angles_deg, states.heading_deg, states.pitch_deg, states.roll_deg)
-        body_deg[..., tilted] = body_angles_deg(*(each.take(tilted, axis=-1) for each in angles))
+    lines = _Lines(position_m, states)
     every: list[Look] = []
-    for satellite, *rows in zip(satellites, *angles_deg, *body_deg, strict=True):
+    for row, satellite in enumerate(satellites):
         every.append(object.__new__(_Angles))
-        vars(every[-1]).update(zip(_ANGLES, rows, strict=True), complete=partial(satellite.look, states))
+        vars(every[-1]).update(lines=lines, row=row, complete=partial(satellite.look, states))
     return every
 
 

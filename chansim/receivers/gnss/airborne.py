@@ -53,7 +53,8 @@ class AirborneErrors:
     def smoothed(self, time_s: float, age_s: FloatArray, smoothing_s: float) -> FloatArray:
         """(2, S): what filters of these ages hold of the error at one time, and its variance over runs."""
         stop = round((time_s - self._start_s) / self._step_s) + 1
-        starts = np.clip(stop - np.rint(np.nan_to_num(age_s) / self._step_s).astype(np.int64), 0, stop - 1)
+        steps = np.fmin(np.fmax(np.rint(age_s / self._step_s), 1), stop)  # 1 where there is no age
+        starts = stop - steps.astype(np.int64)
         longest = max(1.0, smoothing_s / self._step_s + 0.5)
         held = np.empty((2, starts.size))
         _smooth(self.delay_m, self._antenna_m, self._airframe_m, self._memory, starts, stop, longest, held)

@@ -21,6 +21,7 @@ from chansim.receivers.gnss.settings import Discriminator, ReceiverSettings
 from chansim.receivers.gnss.signals import SIGNALS
 
 _TABLE_STEPS_PER_CHIP = 4096
+_FOOT_CHIPS, _FAR_OFF_CHIPS = 1.5, 0.2
 _RINGING_CYCLES = 16  # of the front end's bandwidth, that the table covers beyond the correlation's foot
 _POWER_TIME_S = 0.25
 _LOCK_TIME_S = 0.25
@@ -84,7 +85,7 @@ class Receiver:
             return signal.correlation(np.asarray(offset_chips), bandwidth_hz)
 
         reach = math.ceil(
-            (1.5 + _RINGING_CYCLES * signal.chip_rate_hz / bandwidth_hz) * _TABLE_STEPS_PER_CHIP
+            (_FOOT_CHIPS + _RINGING_CYCLES * signal.chip_rate_hz / bandwidth_hz) * _TABLE_STEPS_PER_CHIP
         )
         offset = np.arange(-reach, reach + 1) / _TABLE_STEPS_PER_CHIP
         early, late = correlation(offset + spacing / 2), correlation(offset - spacing / 2)
@@ -135,8 +136,9 @@ class Receiver:
             smoothing_steps=max(1.0, settings.smoothing_s / step_s),
             steps_per_output=max(1, round(settings.output_interval_s / step_s)),
         )
-        # Wherever the replica is while in lock, a later path falls outside the table.
-        self._latest_s = (offset[-1] * signal.chip_m + self._design.pull_in_m) / SPEED_OF_LIGHT_M_S
+        # A later path misses the correlation's foot in lock, and the table unless the replica is far off.
+        latest_chips = max(_FOOT_CHIPS + self._design.pull_in_m / signal.chip_m, offset[-1] + _FAR_OFF_CHIPS)
+        self._latest_s = latest_chips * signal.chip_m / SPEED_OF_LIGHT_M_S
         constant_s = max(
             1 / (4 * settings.loop_bandwidth_hz), 1 / settings.carrier_loop_bandwidth_hz, _POWER_TIME_S
         )

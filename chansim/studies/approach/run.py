@@ -177,9 +177,11 @@ class Approaches:
         receiver, streams = self.receiver, Streams(self.seed, run)
 
         def combined(name: str) -> FloatArray:
-            values = sum(
-                weight * band.stacked(name) for weight, band in zip(_weights(bands), bands, strict=True)
-            )
+            values = bands[0].stacked(name)
+            if len(bands) > 1:
+                values = IONOSPHERE_FREE_WEIGHTS[0] * values + IONOSPHERE_FREE_WEIGHTS[1] * bands[1].stacked(
+                    name
+                )
             return np.where(sky.above_mask, values, np.nan)
 
         errors = {name: combined(name) for name in RANGE_ERRORS}

@@ -22,6 +22,7 @@ ELEVATION_EDGES_DEG = (0, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90)
 # A tally's cells: all samples, then the bands of height, then those of elevation.
 HEIGHT_CELLS = range(1, len(HEIGHT_EDGES_M))
 ELEVATION_CELLS = range(HEIGHT_CELLS.stop, HEIGHT_CELLS.stop + len(ELEVATION_EDGES_DEG) - 1)
+_CELL_OF_DEGREE = ELEVATION_CELLS.start + np.searchsorted(ELEVATION_EDGES_DEG[1:-1], range(91), "right")
 PER_SATELLITE = RANGE_ERRORS + RANGE_PARTS
 
 STANFORD_BINS, STANFORD_LIMITS = 120, 1.5
@@ -37,8 +38,7 @@ def _cells(sky: Sky) -> tuple[IntArray, IntArray]:
     """Those of each position, (N, 2), and of each range, (S × N, 3)."""
     ranges = np.zeros((*sky.elevation_deg.shape, 3), np.int64)
     ranges[..., 1] = HEIGHT_CELLS.start + np.searchsorted(HEIGHT_EDGES_M[1:-1], sky.height_m, "right")
-    band = np.searchsorted(ELEVATION_EDGES_DEG[1:-1], sky.elevation_deg + 1e-6, "right")
-    ranges[..., 2] = ELEVATION_CELLS.start + band
+    ranges[..., 2] = _CELL_OF_DEGREE.take((sky.elevation_deg + 1e-6).astype(np.int64), mode="clip")
     return np.ascontiguousarray(ranges[0, :, :2]), ranges.reshape(-1, 3)
 
 
@@ -86,7 +86,9 @@ class Totals(RunTotals):
             )
 
     def _add_sum(self, name: str, values: FloatArray | IntArray) -> None:
-        self.sums[name] = np.add(self.sums.get(name, 0.0), values, dtype=float)
+        if name not in self.sums:
+            self.sums[name] = np.zeros(values.shape)
+        self.sums[name] += values
 
     def _add_heights(self, run: ApproachRun) -> None:
         values: list[float] = []
