@@ -74,9 +74,11 @@ def fix_margins(
     assert grid
     rows, columns = grid.get_geometry()
     wide_in = (width_in - right_in - columns * _LEFT_IN) / columns
-    high_in = (height_in - bottom_in) / rows - top_in - _BELOW_IN
+    is_x_shared = figure.axes[0].get_shared_x_axes().joined(figure.axes[0], figure.axes[-1])
+    between_in = top_in + (0.05 if is_x_shared else _BELOW_IN)
+    high_in = (height_in - bottom_in - top_in - _BELOW_IN - (rows - 1) * between_in) / rows
     edges = _LEFT_IN / width_in, (bottom_in + _BELOW_IN) / height_in, 1 - right_in / width_in
-    figure.subplots_adjust(*edges, 1 - top_in / height_in, _LEFT_IN / wide_in, (top_in + _BELOW_IN) / high_in)
+    figure.subplots_adjust(*edges, 1 - top_in / height_in, _LEFT_IN / wide_in, between_in / high_in)
     for axes in figure.axes:
         axes.locator_params("x", nbins=ticks, steps=[1, 2, 5, 10])
         axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])

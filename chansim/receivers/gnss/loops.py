@@ -161,9 +161,17 @@ def _add_total_noise(design: LoopDesign, c: AnyArray, noise: AnyArray, column: i
 
 
 @single_lanewise
-def _dot_product(c: AnyArray) -> None:
+def _dot_product(c: AnyArray) -> bool:
+    """Whether any prompt has an angle. Without noise, a lone direct path has none."""
     c[OUTPUT] = c[DIFFERENCE] * c[PROMPT] + c[DIFFERENCE + 1] * c[PROMPT + 1]
-    c[ANGLE_RAD], c[PROMPT_POWER] = _angle(c[PROMPT], c[PROMPT + 1]), _squared(c[PROMPT], c[PROMPT + 1])
+    c[ANGLE_RAD], c[PROMPT_POWER] = 0, _squared(c[PROMPT], c[PROMPT + 1])
+    is_turned: bool = ((abs(c[PROMPT + 1]) > 0) | (c[PROMPT] < 0)).any()
+    return is_turned
+
+
+@single_lanewise
+def _find_angle(c: AnyArray) -> None:
+    c[ANGLE_RAD] = _angle(c[PROMPT], c[PROMPT + 1])
 
 
 @lanewise
@@ -288,13 +296,15 @@ def step_loops(
                 _add_to_three(design, c, table, delay_s, gain, tap)
             else:
                 _add_to_two(design, c, table, delay_s, gain, tap)
-        _dot_product(c)
+        if _dot_product(c):
+            _find_angle(c)
         if design.discriminator != DOT_PRODUCT:
             _other_discriminator(design, c)
         _note_truth(s, c)
         if noise.shape[1]:
             _add_noise(design, c, noise, 4 * e)
             _dot_product(c)
+            _find_angle(c)
             if total_noise.shape[1]:
                 _add_total_noise(design, c, total_noise, 2 * e)
             if design.discriminator != DOT_PRODUCT:

@@ -50,10 +50,11 @@ def stanford(navigation: Mapping[str, Any], table: Columns) -> "Figure":
 
 def height_tails(there: Mapping[str, Any], counted: Columns, analytic: Columns) -> "Figure":
     """Of each error that has an analytic tail at one height."""
-    from chansim.results.figures import new_figure
+    from chansim.results.figures import fix_margins, new_figure
 
     names = [name for name in TITLES if "analytic" in (there.get(name) or ())]
     figure, panels = new_figure(1, len(names))
+    fix_margins(figure, top_in=0.35)
     for name, axes in zip(names, panels, strict=True):
         floor = min(there[name]["analytic"]["supported_probability"], 0.01)
         for table, label, colour in ((counted, "counted", "C0"), (analytic, "analytic", "C3")):

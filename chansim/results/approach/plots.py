@@ -96,9 +96,10 @@ def exceedance_curves(summary: Mapping[str, Any], table: Columns) -> "Figure":
 
 
 def error_against_elevation(summary: Mapping[str, Any]) -> "Figure":
-    from chansim.results.figures import new_figure
+    from chansim.results.figures import fix_margins, new_figure
 
     figure, (axes,) = new_figure(height_in=4)
+    fix_margins(figure, ticks=9)
     receiver, bands = summary["scenario"]["receiver"], summary["by_elevation"]
     curves: Curves = "dfmc" if receiver.get("airborne") == "dfmc" else "do229"
     elevation_deg = np.linspace(5, 90)

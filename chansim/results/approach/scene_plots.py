@@ -75,13 +75,14 @@ def _sky(scene: Scene) -> "Figure":
 
 
 def taps_and_errors(scene: Scene) -> "Figure":
-    from chansim.results.figures import new_figure, plain
+    from chansim.results.figures import fix_margins, new_figure, plain
 
     time_s, delay_ns = scene["taps_time_s"], 1e9 * scene["taps_delay_s"]
     level_db = 20 * np.log10(np.maximum(scene["taps_amplitude"], 1e-6))
     has_levels, has_delays = (bool(np.ptp(each, axis=0).max() > 0.01) for each in (level_db, delay_ns))
     rows = 1 + has_levels + has_delays
     figure, axes = new_figure(rows, height_in=0.8 + 1.9 * rows, sharex=True)
+    fix_margins(figure, ticks=8)
     if has_levels:
         for p, name in enumerate(scene["taps_path"].tolist()):
             axes[0].plot(time_s, level_db[:, p], lw=0.7, label=plain(name), zorder=-p, alpha=0.9)

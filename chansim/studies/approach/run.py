@@ -27,7 +27,8 @@ RANGE_PARTS = ("multipath_error_m", "noise_error_m")
 POSITION_ERRORS = ("horizontal_error_m", "vertical_error_m")
 SECOND_BAND = "second band"
 """The name of its random streams."""
-_MOST_IDLE_SHARE, _MOST_SIGNALS, _MOST_SAMPLES = 1 / 16, 40, 10**6  # of the runs that are tracked together
+_MOST_IDLE_SHARE, _MOST_SIGNALS, _MOST_SAMPLES = 1 / 32, 160, 10**6  # of the runs that are tracked together
+_ENOUGH_S = 20_000  # of their signals: Python is quicker when it takes one step for many runs
 
 
 def with_receiver(scenario: Scenario) -> Scenario:
@@ -153,6 +154,7 @@ class Approaches:
             waiting.append((run, sky, self._open_bands(run, sky)))
             signals = sum(len(each.links) for _, each, _ in waiting)
             is_full = -signals % LANES <= _MOST_IDLE_SHARE * signals
+            is_full &= signals * sky.links[0].duration_s >= _ENOUGH_S
             if is_full or signals > _MOST_SIGNALS or signals * sky.time_s.size > _MOST_SAMPLES:
                 yield from self._track(waiting)
                 waiting = []
