@@ -56,6 +56,8 @@ class Distribution:
     @cached_property
     def _hits_and_misses(self) -> FloatArray:
         p, above = self.exceedance, self._above
+        if self.samples == self.runs:  # each gives one, so they are independent
+            return np.array([above[:, t.COUNT], self.samples - above[:, t.COUNT]])
         scatter = above[:, t.SQUARES] - 2 * p * above[:, t.PRODUCTS] + p**2 * self._sums[t.NN]
         variance = np.maximum(scatter * self.runs / (self.runs - 1) / self.samples**2, 1e-300)
         worth = np.minimum(p * (1 - p) / variance, self.samples)

@@ -107,3 +107,9 @@ def test_a_percentiles_interval_is_where_that_of_the_exceedance_crosses(runs):
         assert (
             above == bounded[0] if bounded.size else above in (None, max(distribution.max, -distribution.min))
         )
+
+
+def test_one_sample_a_run_has_the_exact_binomial_interval():
+    distribution = Distribution(tally_of(np.arange(1.0, 151)[:, None]))
+    for share, *ends in zip(distribution.exceedance, *distribution.exceedance_interval, strict=True):
+        assert ends == pytest.approx(list(stats.binomtest(round(150 * share), 150).proportion_ci()))

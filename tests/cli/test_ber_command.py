@@ -150,3 +150,24 @@ def test_a_loss_section_and_a_chosen_satellite_are_named(cli):
     keys = ["--set", "loss.time_percent=50", "--set", "channel.kind=direct", "--symbol-rate-hz", 1e5]
     outcome = cli("ber", "approach-gps", "--modem", "bpsk", *keys, "--ebn0-db", 0, "--no-floor", *QUICK)
     assert "[loss]" in outcome.err and "the highest at the start" in outcome.err
+
+
+def coded(kind, ebn0_db, bits, keys=None, **options):
+    modem = {"kind": kind, "symbol_rate_hz": 1e5, "code": "convolutional"} | (keys or {})
+    return chansim.simulate_ber(
+        {"modem": modem}, ebn0_db, max_bits=bits, floor=False, seed=1, workers=1, **options
+    )
+
+
+def test_an_interleaver_that_keeps_to_weak_bits_is_named_with_a_better_one():
+    with pytest.warns(chansim.ChansimWarning, match="32 rows.*interleaver_rows = 31"):
+        usual = coded("16qam", 6, 1e6)
+    better = coded("16qam", 6, 1e6, {"interleaver_rows": 31})
+    assert not any("interleaver" in each for each in better.warnings + coded("qpsk", 6, 2e4).warnings)
+    assert better["points"][0]["ci_high"] < usual["points"][0]["ci_low"] / 2
+    assert "16QAM at 100 ksymbol/s with the convolutional code" in better.answer
+
+
+def test_a_sweep_counts_a_point_without_errors_as_its_best():
+    answer = coded("qpsk", 6, 1e5, sweeps={"modem.kind": ["8psk", "bpsk", "qpsk", "dbpsk"]}).answer
+    assert "goes from under" in answer and "only an upper bound" in answer

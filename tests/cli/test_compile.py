@@ -16,6 +16,11 @@ while waiting:
     reached.add(kernel := waiting.pop())
     called = (kernel.py_func.__globals__.get(name) for name in kernel.py_func.__code__.co_names)
     waiting += [each for each in called if isinstance(each, _Kernel) and each not in reached]
+before = {each: len(each._dispatcher.overloads) for each in kernels}
+for kind in ("bpsk", "dqpsk", "16qam", "ofdm", "gmsk"):  # whose arrays are laid out in other ways
+    modem = {"kind": kind, "symbol_rate_hz": 1e5, "code": "convolutional", "frame_bits": 1001}
+    chansim.simulate_ber({"modem": modem}, 3, seed=1, max_bits=1e4, workers=1)
+reached -= {each for each in kernels if len(each._dispatcher.overloads) > before[each]}
 print(len(kernels) > 50, sorted(f"{each.__module__}.{each.__name__}" for each in kernels - reached))
 """
 

@@ -17,12 +17,23 @@ def interleaving(coded_bits: int, rows: int) -> IntArray:
     return np.argsort(np.arange(coded_bits) % -(-coded_bits // rows), kind="stable")
 
 
+def keeps_to_one_place(coded_bits: int, rows: int, bits_per_symbol: int) -> bool:
+    """Whether the interleaver sends a whole run of neighbouring code bits in the same place of their symbols.
+
+    >>> [keeps_to_one_place(2060, rows, 4) for rows in (1, 31, 32, 33)]
+    [False, False, True, True]
+    """
+    stays = np.diff(np.argsort(interleaving(coded_bits, rows))) % bits_per_symbol == 0
+    return bool(np.convolve(stays, np.ones(MEMORY, int)).max() == MEMORY)
+
+
 class ConvolutionalCode:
     """Frames of `frame_bits`, each ended by six zeros and interleaved."""
 
     def __init__(self, frame_bits: int, interleaver_rows: int | None) -> None:
         self.frame_bits, self.coded_bits = frame_bits, 2 * (frame_bits + MEMORY)
-        order = interleaving(self.coded_bits, interleaver_rows or (32 if self.coded_bits > 32 else 1))
+        self.rows = interleaver_rows or (32 if self.coded_bits > 32 else 1)
+        order = interleaving(self.coded_bits, self.rows)
         self._sources = (order // 2 + order % 2 * (self.coded_bits // 2)).astype(np.uint32)
         self._places = np.argsort(order)
 
@@ -36,8 +47,8 @@ class ConvolutionalCode:
 
     def wrong_bits(self, soft: AnyArray, sent: Bits, frames: Bits) -> BoolArray:
         """`decode(soft) != frames`, but sooner, since it knows that they were encoded as `sent`."""
-        soft, wrong = soft.astype(np.float32, copy=False), np.zeros(frames.shape, bool)
-        rows = np.flatnonzero(doubtful(soft, sent, self._places))
+        soft, wrong = np.ascontiguousarray(soft, np.float32), np.zeros(frames.shape, bool)
+        rows = np.flatnonzero(doubtful(soft, np.ascontiguousarray(sent), self._places))
         wrong[rows] = self.decode(soft[rows]) != frames[rows]
         return wrong
 

@@ -48,11 +48,9 @@ def _search(
     """A word holds four frames. Row s of `sums` is of the detours in state s, and row 0 of the ended."""
     for first in range(0, len(soft), _FRAMES):
         for frame in range(min(len(soft) - first, _FRAMES)):
-            values, bits = (
-                np.ascontiguousarray(soft[first + frame]),
-                np.ascontiguousarray(sent[first + frame]),
+            _round_down(
+                soft[first + frame], sent[first + frame], levels[frame // 4], np.uint32(frame % 4 * 8)
             )
-            _round_down(values, bits, levels[frame // 4], np.uint32(frame % 4 * 8))
         for column in range(places.size):
             for lane in range(LANES):
                 margins[column, lane] = levels[lane, column]

@@ -46,7 +46,7 @@ def decode(soft: AnyArray, places: IntArray) -> AnyArray:
     decoded, levels = np.empty((len(soft), groups * MEMORY), np.uint8), np.zeros((LANES, 2 * steps), np.int32)
     values, metrics = empty_rows(2 * steps, dtype=np.int32), empty_rows(groups + 3, STATES, dtype=np.int32)
     metrics[0], metrics[0, 0] = _UNREACHED, 0
-    _decode(np.asarray(soft, np.float32), places, levels, values, metrics, decoded.view(np.uint16))
+    _decode(np.ascontiguousarray(soft, np.float32), places, levels, values, metrics, decoded.view(np.uint16))
     return decoded[:, :steps]
 
 
@@ -60,7 +60,7 @@ def _decode(
     for first in range(0, len(soft), LANES):
         frames = min(len(soft) - first, LANES)
         for lane in range(frames):
-            _to_levels(np.ascontiguousarray(soft[first + lane]), levels[lane])
+            _to_levels(soft[first + lane], levels[lane])
         for column in range(2 * steps):
             for lane in range(LANES):
                 flat[column * LANES + lane] = levels[lane, column]

@@ -35,7 +35,8 @@ def envelope_against_height(summary: Mapping[str, Any], highest_m: float) -> "Fi
     for name, axes in panels.items():
         bands = [band for band in summary["by_height"] if name in band]
         edges = [band["from_m"] for band in bands]
-        edges.append(bands[-1]["to_m"] or max(highest_m, 1.05 * edges[-1]))
+        top_m = max(highest_m, 1.05 * edges[-1]) if highest_m or not bands[-1]["to_m"] else np.inf
+        edges.append(min(bands[-1]["to_m"] or np.inf, top_m))
         low, high, mean, std, p99 = (
             np.array([band[name][key] for band in bands], dtype=float)
             for key in ("min", "max", "mean", "std", "p99")

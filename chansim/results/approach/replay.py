@@ -58,7 +58,8 @@ class ReplayResult(Result):
 
     @property
     def answer(self) -> str:
-        name = next((each for each in ("vertical_error_m", "smoothed_error_m") if self.get(each)), None)
+        names = ("total_vertical_error_m", "vertical_error_m", "smoothed_error_m")
+        name = next((each for each in names if self.get(each)), None)
         if name is None:
             return f"In run {self['run']} the receiver never had a measurement."
         error = self[name]

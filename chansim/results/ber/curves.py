@@ -16,6 +16,8 @@ REFERENCES = {
     "paths": "summed power of the paths",
 }
 _AIDS = {
+    "convolutional": "the convolutional code",
+    "own": "your own code",
     "mmse": "an MMSE equaliser",
     "dfe": "a decision-feedback equaliser",
     "selection": "the strongest of {} antennas",
@@ -46,7 +48,7 @@ class Curve:
     @property
     def modem(self) -> str:
         kind, rate = self.about["modem"], with_prefix(self.about["symbol_rate_hz"], "symbol/s", 6)
-        aids = [_AIDS[self.about["equalizer"]]] if "equalizer" in self.about else []
+        aids = [_AIDS[self.about[key]] for key in ("code", "equalizer") if key in self.about]
         if "combining" in self.about:
             aids.append(_AIDS[self.about["combining"]].format(self.about["antennas"]))
         name = "Your own modem" if kind == "own" else kind.upper()

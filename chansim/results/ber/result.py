@@ -32,7 +32,7 @@ class BerResult(Result):
     def answer(self) -> str:
         curves = curves_of(self)
         ends = [(max(curve.points, key=lambda row: row["ebn0_db"]), curve) for curve in curves]
-        (best, first), *others = sorted(ends, key=lambda end: end[0]["ber"])
+        (best, first), *others = sorted(ends, key=lambda end: (not end[0]["is_upper_bound"], end[0]["ber"]))
         rate = f"a bit error rate of {_said(best)} at an Eb/N0 of {best['ebn0_db']:g} dB"
         text = f"{first.modem} has {rate}."
         if others:
@@ -42,6 +42,8 @@ class BerResult(Result):
                 f" {at_point(first.swept)} to {_said(worst)} {at_point(last.swept)}."
             )
             text += " Their intervals overlap." * (worst["ci_low"] <= best["ci_high"])
+            if (clean := sum(row["is_upper_bound"] for row, _ in ends)) > 1:
+                text += f" {clean} of the {len(ends)} points have only an upper bound."
         floors = [curve.floor for curve in curves if curve.floor]
         if not floors:
             return text

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chansim.core.errors import InputError, require_range
+from chansim.core.errors import InputError, require_range, warn
 from chansim.core.output import require_memory
-from chansim.receivers.modems.coding import ConvolutionalCode
+from chansim.receivers.modems.coding import ConvolutionalCode, keeps_to_one_place
 from chansim.receivers.modems.equalizer import EqualizedModem
 from chansim.receivers.modems.ofdm import OfdmSettings
 from chansim.receivers.modems.own_code import OwnCode
@@ -18,6 +18,7 @@ from chansim.receivers.modems.settings import SINGLE_PULSE, ModemSettings, Pulse
 from chansim.receivers.modems.slots import OpenChannel, SlotChannel
 from chansim.studies.ber.survey import probe
 
+_UNEQUAL_BITS = {"8psk": 3, "d8psk": 3, "16qam": 4}  # in a symbol, of which some are weaker than others
 _LEAST_ROLLOFF = 0.2  # at which a pulse's tails beyond the filter's 24 taps are under -58 dB
 
 
@@ -60,7 +61,9 @@ def build_code(settings: ModemSettings, own: Own) -> Code | None:
     if settings.code == "none":
         return None
     if settings.code == "convolutional":
-        return ConvolutionalCode(settings.frame_bits or 1024, settings.interleaver_rows)
+        built_in = ConvolutionalCode(settings.frame_bits or 1024, settings.interleaver_rows)
+        _warn_of_weak_runs(built_in, getattr(settings, "constellation", settings.kind))
+        return built_in
     if own.code is None:
         raise InputError('modem.code is "own", but no code was given. Use --code MODULE:NAME.')
     code = OwnCode(own.code, settings.interleaver_rows)
@@ -69,6 +72,19 @@ def build_code(settings: ModemSettings, own: Own) -> Code | None:
             f"modem.frame_bits is {settings.frame_bits}, but the code's is {code.frame_bits}. Remove the key."
         )
     return code
+
+
+def _warn_of_weak_runs(code: ConvolutionalCode, constellation: str) -> None:
+    bits = _UNEQUAL_BITS.get(constellation)
+    if bits and keeps_to_one_place(code.coded_bits, code.rows, bits):
+        better = next(
+            rows for rows in range(code.rows, 0, -1) if not keeps_to_one_place(code.coded_bits, rows, bits)
+        )
+        warn(
+            f"an interleaver of {code.rows} rows sends runs of neighbouring code bits as the weak bits of"
+            f" {constellation}, which can raise the error rate several times. Unless your link does that,"
+            f" set modem.interleaver_rows = {better}."
+        )
 
 
 def _checked(modem: object) -> Modem:

@@ -123,6 +123,7 @@ class BerCurve:
             "symbol_rate_hz": plan.settings.symbol_rate_hz,
             "samples_per_symbol": plan.modem.samples_per_symbol,
             "frame_bits": plan.frame_bits,
+            **({"code": plan.settings.code} if plan.settings.code != "none" else {}),
             **({"equalizer": plan.settings.equalizer} if plan.settings.equalizer != "none" else {}),
             **({"combining": plan.combining, "antennas": antennas} if antennas > 1 else {}),
             "reference_power_db": 10 * math.log10(plan.reference_power),
