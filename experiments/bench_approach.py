@@ -26,7 +26,7 @@ CASES = {
 }
 
 
-def run_cost(example, overrides, runs, rounds=7):
+def run_cost(example, overrides, runs, rounds=15):
     """A run's CPU time in seconds and in draws, with its share of the statistics and of packing the block.
 
     Blocks take turns with the yardstick, and the median is given, since a shared machine's speed drifts.

@@ -80,7 +80,8 @@ def main(echo_only):
             rounds = ROUNDS if (name, keys, ebn0_db, bits, job) in ECHO_CASES else 1
             each = [bits_a_draw(scenario, ebn0_db, bits, False) for _ in range(rounds)]
             alone, both = np.median(each), bits_a_draw(scenario, ebn0_db, bits, True)
-            line = f"  {name:28} {alone:6.2f} ({min(each):.2f} to {max(each):.2f}); {both:.2f} with a floor"
+            spread = f" ({min(each):.2f} to {max(each):.2f})" * (rounds > 1)
+            line = f"  {name:28} {alone:6.2f}{spread}; {both:.2f} with a floor"
             if job and (theirs := gnuradio_rate(job)):
                 line += f"; GNU Radio {theirs * draw_s:.3f}, or 1/{alone / (theirs * draw_s):.0f} of ours"
             print(line, flush=True)

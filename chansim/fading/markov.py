@@ -8,6 +8,7 @@ import numpy as np
 
 from chansim.core.arrays import AnyArray, BoolArray, FloatArray, IntArray
 from chansim.core.jit import kernel, uncounted
+from chansim.core.recent import recall
 from chansim.core.streams import Key
 from chansim.fading.noise import random_bits
 
@@ -47,7 +48,7 @@ class MarkovModel:
         self.rate_hz = rate_hz
         self._zone_at = zone_at
         self._transitions = transitions
-        self.zones = lru_cache(maxsize=512)(self._zones)  # a run walks the chain from time 0: 19 hours
+        self._recent: dict[int, IntArray] = {}
         self.shares = _stationary_distributions(transitions.tobytes(), transitions.shape)
         self.first_zone = int(self.zones(0)[0])
         self.forward = np.cumsum(transitions, axis=2)
@@ -64,8 +65,13 @@ class MarkovModel:
         """That of the zone at each time, which the chain reaches within a few steps of entering it."""
         return (self.shares @ self.power)[self._zone_at(time_s)]
 
-    def _zones(self, chunk: int) -> IntArray:
-        return self._zone_at((chunk * _CHUNK + np.arange(_CHUNK + 1)) / self.rate_hz)
+    def zones(self, chunk: int) -> IntArray:
+        """Those of 19 hours are kept, since each run walks the chain from time 0."""
+
+        def find() -> IntArray:
+            return self._zone_at((chunk * _CHUNK + np.arange(_CHUNK + 1)) / self.rate_hz)
+
+        return recall(self._recent, 512, chunk, find)
 
 
 @lru_cache(maxsize=8)

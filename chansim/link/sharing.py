@@ -28,11 +28,11 @@ def sharing(links: Sequence[Link]) -> list[Link]:
 
 
 def states_at(flight: Trajectory, time_s: FloatArray) -> States:
-    """`flight.at`, kept for the next runs of the same flight."""
+    """`flight.at`, kept for other models and for the next runs of the same flight."""
     return _states_at(cast(Hashable, flight), time_s.tobytes())
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _states_at(flight: Trajectory, times: bytes) -> States:
     return flight.at(np.frombuffer(times).copy())
 

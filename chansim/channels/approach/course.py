@@ -23,6 +23,7 @@ from chansim.fading.slow import SlowSeries
 from chansim.link.antennas import Isotropic
 from chansim.link.geometry import Geometry, Link
 from chansim.link.pointing import aircraft_gain_dbi
+from chansim.link.sharing import states_at
 from flightpaths.curve import running_integral
 from flightpaths.orbits.sky import Satellite
 from flightpaths.trajectory import Trajectory
@@ -59,8 +60,9 @@ class _Descent:
         self._wavelength_m, self.extrapolate = wavelength_m, settings.extrapolate
         self.airframe = settings.airframe if settings.fuselage_echo else None
         self.has_ground = settings.ground_echo
+        self.chunk = _chunk(flight.end_s + (1 / FADING_BINS.width_hz if self.airframe else 0))
         if self.has_ground:
-            self.chain = _chain(settings, flight)
+            self.chain = _chain(settings, flight, self.chunk)
             self.spread_hz, self._is_geometric = (
                 settings.ground_spread_hz,
                 settings.ground_doppler == "geometric",
@@ -128,9 +130,8 @@ class Course:
             isinstance(link.antenna, Isotropic) and not link.terrain
         )
         # One pass over the geometry serves every series.
-        beyond_s = 1 / FADING_BINS.width_hz if descent.airframe else 0
         follow = partial(_columns, descent, link if self.has_pattern else None)
-        self._every = link.follow(follow, STEP_S, chunk=_chunk(link.end_s + beyond_s))
+        self._every = link.follow(follow, STEP_S, chunk=descent.chunk)
         self._nodes: tuple[tuple[int, int], FloatArray] | None = None
         self.fits_lanes = not descent.has_ground or descent.spread_hz <= _MOST_LANE_SPREAD_HZ
         self._spectra: tuple[bytes, AnyArray] | None = None
@@ -199,17 +200,17 @@ def _columns(descent: _Descent, patterned: Link | None, geometry: Geometry) -> F
     return columns
 
 
-def _chain(settings: ApproachOptions, flight: Trajectory) -> MarkovModel:
+def _chain(settings: ApproachOptions, flight: Trajectory, chunk: int) -> MarkovModel:
     """The ground echo's."""
     zones = sorted(settings.ground_zones, key=lambda zone: zone.from_height_m)
     floors_m = np.array([zone.from_height_m for zone in zones[1:]])
     transitions = np.array([zone.transitions for zone in zones], dtype=float)
     power = np.array([0, *10 ** (np.array(settings.ground_states_db) / 10)])
     height_m = SlowSeries(
-        lambda time_s: np.maximum(flight.at(time_s).height_m, 0),
+        lambda time_s: np.maximum(states_at(flight, time_s).height_m, 0),
         STEP_S,
         steady=flight.steady,
-        chunk=_chunk(flight.end_s),
+        chunk=chunk,
     )
 
     def zone_at(time_s: FloatArray) -> IntArray:
