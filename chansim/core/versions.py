@@ -10,7 +10,7 @@ SIGMF_FORMAT = 1
 RESULT_FORMAT = 1
 """Of a result's JSON and tables."""
 STORE_FORMAT = 2
-"""Of a study's blocks."""
+"""Of a study's blocks. 2 compresses them by Zstandard, where 1 has .npz files."""
 
 
 def is_earlier(version: str, than: str = VERSION) -> bool:
