@@ -207,13 +207,21 @@ def test_twenty_kills_at_random_moments_change_nothing(tmp_path):
     runs, started = 3000, time.monotonic()
     expected = study(runs, workers=2)
     span_s, progress = time.monotonic() - started, []
-    for share in np.random.default_rng(1).uniform(0, 1 / 7, 20):
-        process = in_background(tmp_path, runs)
-        time.sleep(share * span_s)
+
+    def kill(after_s, once_it_stores):
+        before, process = size(tmp_path), in_background(tmp_path, runs)
+        if once_it_stores:  # however long it takes to start
+            wait_until(lambda: size(tmp_path) > before or not process.is_alive())
+        time.sleep(after_s)
         process.kill()
         process.join()
         progress.append(stored(tmp_path) if size(tmp_path) else set())
-    assert all(earlier <= later for earlier, later in itertools.pairwise(progress)) and progress[-1]
+
+    for starting, storing in np.random.default_rng(1).uniform(0, (1 / 7, 1 / 30), (10, 2)):
+        kill(starting * span_s, False)
+        kill(storing * span_s, True)
+    assert all(earlier <= later for earlier, later in itertools.pairwise(progress))
+    assert any(0 < sum(stop - start for start, stop in blocks) < runs for blocks in progress)
     assert study(runs, tmp_path) == expected
 
 
