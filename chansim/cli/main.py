@@ -1,6 +1,7 @@
 """The `chansim` program: its commands, and how it ends."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -89,6 +90,8 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # Our matrices are small, and --workers decides how many cores are used.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a "µ", or a letter of a user's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     logging.getLogger("chansim").addHandler(logging.StreamHandler())
     logging.getLogger("chansim").setLevel(logging.INFO)
     # Unwind, so that no half-written file is left.
