@@ -15,27 +15,10 @@ from chansim.core.errors import InputError, require_range, warn
 from chansim.core.taps import Taps
 from chansim.core.taps_rate import taps_rate_hz
 from chansim.studies.iq_analysis import stretch_rows
+from chansim.studies.sounding import Sounding, warn_of_doubts
 
 _LEAST_TIMES = 32
-_LEAST_RANGE_DB = 20
-_MOST_UNEXPLAINED = 0.02
 _EDGE = 0.47  # of the rate
-
-
-@dataclass(frozen=True, eq=False)
-class Sounding:
-    """What only impulse responses tell. Powers are against that of all paths."""
-
-    delay_step_s: float
-    profile: FloatArray
-    """The mean power of each column."""
-    noise: float
-    arrivals: Arrivals
-    first_arrival_s: float
-    """After the first column."""
-    weakest: float
-    power_db: float
-    """Of all paths, in the file's own unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,9 +116,9 @@ def paths_of_responses(
         found.weakest / total,
         10 * math.log10(total) + 20 * math.log10(peak),
     )
-    _warn_of_limits(sounding)
     delay_s = (found.delay - found.delay[0]) * delay_step_s
     scaled = [fadings[number].scaled(1 / math.sqrt(total)) for number in kept]
+    warn_of_doubts(sounding, scaled)
     return Measured(rate_hz, delay_s, found.gain / math.sqrt(total), scaled, sounding)
 
 
@@ -223,7 +206,7 @@ def _check_rate(fadings: list[Fading], noise: FloatArray, name: str, rate_hz: fl
         raise InputError(
             f"{name}: the fading fills every Doppler up to half of the rate, {rate_hz:g} Hz, so it is aliased"
             " and its spectrum cannot be known. Measure at more than twice the largest Doppler, with a phase"
-            " that holds from one response to the next."
+            " and a timing that hold from one response to the next."
         )
     if folded > 1e-3 * total:
         warn(
@@ -238,16 +221,3 @@ def _check_rate(fadings: list[Fading], noise: FloatArray, name: str, rate_hz: fl
                 " wrong. Measure at a higher rate."
             )
             break
-
-
-def _warn_of_limits(sounding: Sounding) -> None:
-    if (range_db := -10 * math.log10(sounding.weakest)) < _LEAST_RANGE_DB:
-        warn(
-            f"the noise hides any path more than {range_db:.0f} dB under the total power, so the delay spread"
-            " may be too small. A longer record shows weaker paths."
-        )
-    if sounding.arrivals.unexplained > _MOST_UNEXPLAINED:
-        warn(
-            f"the paths leave {100 * sounding.arrivals.unexplained:.0f} % of the measured power unexplained:"
-            " there are too many of them, or the sounder's pulse is of an unusual shape."
-        )

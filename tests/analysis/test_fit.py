@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import chansim
 from chansim import ChansimWarning, InputError
@@ -57,6 +58,69 @@ def test_responses_from_an_inverse_fft_wrap_round_without_a_late_echo(window):
     noise = np.random.default_rng(3).normal(0, 0.005, (2000, 96)).view(complex)
     result = fit(np.fft.ifft(taps.gain @ band) + noise)
     assert column(result, "delay_s") == pytest.approx([0, 0.137e-6, 1.262e-6], abs=5e-9)
+
+
+SWEEP = np.fft.fftfreq(48)
+HANN = np.cos(np.pi * SWEEP) ** 2
+
+
+def swept(band, first, echo=11.3, echo_db=-15):
+    """A Rician path and its echo, by the inverse FFT of a sweep. Delays are in samples."""
+    paths = [THREE[0], {"delay_s": echo * RESOLUTION_S, "power_db": echo_db, "doppler_hz": 60}]
+    taps = chansim.generate_taps({"channel": {"kind": "tdl", "paths": paths}}, RATE_HZ, 3, seed=6)
+    noise = np.random.default_rng(6).normal(0, 0.003, (3000, 96)).view(complex)
+    turns = np.exp(-2j * np.pi * SWEEP * (first + np.array([[0], [echo]])))
+    return np.fft.ifft(taps.gain @ (band * turns)) + noise
+
+
+def assert_is_the_swept_line(result, echo=11.3):
+    assert column(result, "delay_s") == pytest.approx([0, echo * RESOLUTION_S], abs=5e-9)
+    assert np.diff(column(result, "power_db")) == pytest.approx(-15, abs=1)
+
+
+@pytest.mark.parametrize(("first", "echo"), [(-0.1, 11.3), (-0.9, 21.3), (0.2, 11.3), (3.3, 30.6)])
+def test_the_first_arrival_stays_first_beside_the_first_sample(first, echo):
+    result = fit(swept(HANN, first, echo))
+    assert_is_the_swept_line(result, echo)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("band", [HANN, np.abs(SWEEP) < 0.4], ids=["Hann", "bare"])
+@pytest.mark.parametrize("first", [40.2, 43.6, 45.5])
+def test_an_echo_that_wraps_past_the_end_is_warned_of_and_a_roll_mends_it(band, first):
+    measured = swept(band, first)
+    with pytest.warns(ChansimWarning) as caught:
+        fit(measured)
+    assert "wrap round" in str(caught[0].message)
+    rolled = fit(np.roll(measured, 12, axis=1))
+    assert_is_the_swept_line(rolled)
+    assert not rolled.warnings
+
+
+def test_a_weak_first_arrival_keeps_its_place_with_a_warning():
+    with pytest.warns(ChansimWarning, match=r"first arrival is 1\d dB under"):
+        result = fit(swept(HANN, 3.3, echo_db=15))
+    assert column(result, "delay_s") == pytest.approx([0, 11.3 * RESOLUTION_S], abs=5e-9)
+
+
+@pytest.mark.parametrize("design", [signal.butter(4, 1, analog=True), signal.cheby1(5, 0.5, 1, analog=True)])
+def test_a_sounders_filter_is_warned_of_and_can_be_divided_out(design):
+    own = signal.freqs(*design, SWEEP / 0.3)[1]
+    measured = swept(own, 6.4)
+    with pytest.warns(ChansimWarning):
+        assert any("is a copy" in each for each in fit(measured).warnings)
+    window = (np.abs(SWEEP) < 0.35) * np.cos(np.pi * SWEEP / 0.7) ** 2
+    divided = fit(np.fft.ifft(np.fft.fft(measured) * window / own))
+    assert_is_the_swept_line(divided)
+    assert not divided.warnings
+
+
+def test_an_empty_subcarrier_is_warned_of_and_the_median_mends_it():
+    measured = swept(HANN * (SWEEP != 0), 6.4)
+    with pytest.warns(ChansimWarning):
+        assert any("empty subcarrier" in each for each in fit(measured).warnings)
+    median = np.median(measured.real, axis=1) + 1j * np.median(measured.imag, axis=1)
+    assert_is_the_swept_line(fit(measured - median[:, None]))
 
 
 def test_a_matrix_of_bare_tap_gains_gives_a_path_a_column():

@@ -13,6 +13,7 @@ from scipy.ndimage import maximum_filter1d
 
 from chansim.analysis.fit.noise import Noise
 from chansim.analysis.fit.pulse import HIGHEST, LOWEST, Pulse, pulse_of_spectrum
+from chansim.analysis.fit.wrapping import unwrapped
 from chansim.core.arrays import AnyArray, ComplexArray, FloatArray
 
 MOST_PATHS = 100
@@ -105,10 +106,8 @@ def find_arrivals(responses: ComplexArray, noise: Noise) -> Arrivals | None:
     floor = noise.in_band * (6 / math.sqrt(count) + (10 + 2 * strong.sum()) / count) + _RANGE * values[-1]
     model = _best_model(columns, components, length, floor)
     delay = model.delay
-    if model.pulse.period:  # a path just before the first sample shows at the end
-        delay = delay % length
-        wraps = delay.min() < length / 8
-        delay = np.where(wraps & (delay > length * 7 / 8), delay - length, delay)
+    if model.pulse.period and replace(model, pulse=Pulse(model.pulse.shape)).cost > model.cost + floor:
+        delay = unwrapped(delay, _energy(model.gains.T), length)  # a pulse is seen to wrap round
     order = np.argsort(delay)
     gain, pulse = kept @ model.unmix[order].T, model.pulse
     if abs(centre := pulse.shape[-1]) > 0.1:  # the carrier is the middle of the band, and phases refer to it
