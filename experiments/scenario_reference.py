@@ -30,8 +30,8 @@ A scenario is a TOML file, or the name of a built-in example: `chansim examples`
 keys' names. Paths are relative to the file. An unknown key is refused with the nearest right one.
 
 `--set section.key=value` overrides a key; paths given that way are relative to the working directory. A
-list's item is `channel.paths.0.power_db`. The value `none` removes a key or a section. Setting a section's
-`kind` drops the keys that the new kind does not have.
+list's item is `channel.paths.0.power_db`. The value `none` removes a key or a section, unless `"none"` is one
+of the key's choices. Setting a section's `kind` drops the keys that the new kind does not have.
 """
 _NAMES = {
     float: "number",

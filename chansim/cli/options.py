@@ -76,7 +76,8 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
         return {}
     from chansim.scenario.loading import parse_value
 
-    return {key: parse_value(value) for key, value in (split_assignment("--set", text) for text in settings)}
+    pairs = (split_assignment("--set", text) for text in settings)
+    return {key: parse_value(value, key) for key, value in pairs}
 
 
 def flight_flags(track: Path | None, select: str | None, orbits: Path | None) -> dict[str, Any]:
@@ -93,4 +94,4 @@ def parse_sweeps(sweeps: list[str] | None) -> dict[str, list[Any]]:
     pairs = [split_assignment("--sweep", text) for text in sweeps or ()]
     if len(dict(pairs)) < len(pairs):
         raise InputError("--sweep names a key twice. Give all its values at once, with commas between them.")
-    return {key: parse_values(f"--sweep {key}", values) for key, values in pairs}
+    return {key: parse_values(f"--sweep {key}", values, key) for key, values in pairs}

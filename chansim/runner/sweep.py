@@ -21,7 +21,7 @@ Sweeps = Mapping[str, Iterable[Any]]
 """The values that each dotted key takes."""
 
 
-def parse_values(name: str, text: str) -> list[Any]:
+def parse_values(name: str, text: str, key: str = "") -> list[Any]:
     """Values separated by commas, each one value or START:STOP:STEP with the stop included.
 
     >>> parse_values("--sweep", "0:0.3:0.1, 1"), parse_values("--sweep", "a340,attas")
@@ -33,7 +33,7 @@ def parse_values(name: str, text: str) -> list[Any]:
         if not item.strip():
             raise InputError(f"{name}: {text!r} has an empty value. Write A,B,C or START:STOP:STEP.")
         if len(parts) == 1 or not all(isinstance(part, int | float) for part in parts):
-            values.append(parse_value(item))
+            values.append(parse_value(item, key))
             continue
         steps = (parts[1] - parts[0]) / parts[2] if len(parts) == 3 and 0 < abs(parts[2]) < math.inf else -1
         if not 0 <= steps < MOST_POINTS:
@@ -58,7 +58,7 @@ def listed_sweeps(sweeps: Sweeps | None) -> dict[str, list[Any]]:
 
     def listed(key: str, values: Any) -> list[Any]:
         if isinstance(values, str):
-            return parse_values(f"the sweep of {key}", values)
+            return parse_values(f"the sweep of {key}", values, key)
         items = itertools.islice(values, MOST_POINTS + 1) if isinstance(values, Iterable) else [values]
         return [item.tolist() if isinstance(item, np.generic | np.ndarray) else item for item in items]
 

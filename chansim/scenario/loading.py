@@ -21,6 +21,9 @@ from flightpaths.source import Source
 ScenarioLike = Scenario | str | Path | Mapping[str, Any]
 """Whatever `load_scenario` takes."""
 
+_NONE_IS_NOT_THE_DEFAULT = {"modem.combining"}
+"""Keys with a choice "none" that removing the key would not give."""
+
 
 def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Validate a scenario.
@@ -72,14 +75,14 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario
     return watched_like(_validate(_given_keys(scenario), overrides, "the scenario", Path), scenario)
 
 
-def parse_value(text: str) -> Any:
+def parse_value(text: str, key: str = "") -> Any:
     """A value typed on the command line: TOML if it can be, else plain text; "none" removes the key.
 
     >>> [parse_value(text) for text in ("1e9", ".5", "False", "a340", "[1, 2]", "none")]
     [1000000000.0, 0.5, False, 'a340', [1, 2], None]
     """
     text = text.strip()
-    words = {"true": True, "false": False, "none": None}
+    words = {"true": True, "false": False, "none": "none" if key in _NONE_IS_NOT_THE_DEFAULT else None}
     if text.lower() in words:
         return words[text.lower()]
     try:

@@ -2,14 +2,17 @@ import codecs
 import json
 import pickle
 import warnings
+from typing import get_args
 
 import numpy as np
 import pytest
 
 import chansim
-from chansim.runner.sweep import parse_values, sweep_points
+from chansim.cli.options import parse_settings, parse_sweeps
+from chansim.runner.sweep import listed_sweeps, parse_values, sweep_points
 from chansim.scenario.examples import example_names, example_path
 from chansim.scenario.loading import with_overrides
+from experiments.scenario_reference import sections
 
 APPROACH = example_path("approach").read_text()
 
@@ -125,3 +128,19 @@ def test_a_sweep_is_a_grid_with_the_last_key_fastest():
 def test_a_range_that_never_ends_is_refused(text):
     with pytest.raises(chansim.InputError, match="--sweep x"):
         parse_values("--sweep x", text)
+
+
+def test_a_typed_none_chooses_none_wherever_that_is_a_choice():
+    def choices(annotation):
+        return [annotation, *(each for part in get_args(annotation) for each in choices(part))]
+
+    defaults = {
+        f"{path}.{name}": field.default
+        for path, _, section in sections()
+        for name, field in section.model_fields.items()
+        if "none" in choices(field.annotation)
+    }
+    assert "modem.combining" in defaults
+    for key, default in defaults.items():
+        typed = [parse_settings([f"{key}=none"])[key], *parse_sweeps([f"{key}=none"])[key]]
+        assert {each or default for each in typed + listed_sweeps({key: "none"})[key]} == {"none"}
