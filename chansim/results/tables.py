@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Columns = dict[str, AnyArray]
-Table = Mapping[str, Any] | Callable[[], Mapping[str, Any]] | Path
+Table = Mapping[str, Any] | Callable[[], Mapping[str, Any]] | PathLike[str]
 """Columns by name, a function that makes them, or a CSV file."""
 
 
@@ -63,7 +64,7 @@ class Tables(Mapping[str, "DataFrame"]):
 
     def write(self, folder: Path) -> None:
         for name, source in self._sources.items():
-            if isinstance(source, Path):
+            if isinstance(source, PathLike):
                 shutil.copyfile(source, folder / f"{name}.csv")
             else:
                 write_csv(folder / f"{name}.csv", self._made(name))
@@ -83,8 +84,8 @@ class Tables(Mapping[str, "DataFrame"]):
         if name not in self:
             raise KeyError(f"there is no table {name!r}. {nearest(str(name), self)}")
         source = self._sources[name := name.removesuffix(".csv")]
-        if isinstance(source, Path):
-            return read_table(source)
+        if isinstance(source, PathLike):
+            return read_table(Path(source))
         if callable(source):
             source = self._sources[name] = source()
         return source

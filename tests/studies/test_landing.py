@@ -1,5 +1,7 @@
 """The calibrated errors, the antenna, several signals, augmented navigation and the tails at a height."""
 
+import gc
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -243,6 +245,16 @@ def test_the_glide_path_crosses_the_named_threshold_at_15_m():
     assert np.linalg.norm(states.frame.position_m[:, 0] - above_m) < 0.1
     with pytest.raises(chansim.InputError, match="it has: 10, 14"):
         chansim.load_scenario("landing", {"flight.runway": 15})
+
+
+def test_a_verdict_under_one_sky_says_so():
+    assert any("same sky" in each for each in study("landing", LOW | {"far_end.start_s": 48_000}).warnings)
+
+
+def test_the_table_of_runs_outlives_its_result():
+    tables = study("landing", LOW, 2).tables
+    gc.collect()
+    assert set(tables["runs"]["run"]) == {0, 1}
 
 
 def test_a_bare_date_warns_unless_the_runs_are_spread_over_the_day():

@@ -65,7 +65,6 @@ class ApproachResult(Result):
     job = "approach"
     outputs = (*(f"{name}.csv" for name in _TABLES), *(f"{name}.png" for name in _FIGURES))
     detail_keys = ()
-    _runs_file: RunsFile | None = None
 
     @classmethod
     def of(cls, summary: Mapping[str, Any], outcome: "ApproachOutcome | None", rows: RunsFile) -> Self:
@@ -80,7 +79,7 @@ class ApproachResult(Result):
         if any("navigation" in point for point in points):
             found["navigation"] = partial(tables.verdicts, keys, points)
         if rows.path:
-            found["runs"] = rows.path
+            found["runs"] = rows
 
         def arrays() -> dict[str, Any]:
             if outcome is None:
@@ -91,9 +90,7 @@ class ApproachResult(Result):
             }
             return outcome.example().scene() | densities
 
-        result = cls(summary, found, arrays=arrays)
-        result._runs_file = rows
-        return result
+        return cls(summary, found, arrays=arrays)
 
     @property
     def _points(self) -> list[Mapping[str, Any]]:

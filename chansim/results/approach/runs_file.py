@@ -36,6 +36,9 @@ class RunsFile:
         self.rows = 0
         """All that were offered, written or not."""
 
+    def __fspath__(self) -> str:
+        return str(self.path)
+
     def start(self, header: Sequence[str]) -> None:
         self._header, self._points = header, list(itertools.product(*self._sweeps.values()))
 

@@ -119,15 +119,12 @@ def _of_heights(approaches: Approaches, sky: Sky) -> Iterator[str]:
 def _of_the_day(approaches: Approaches) -> Iterator[str]:
     flight, far_end = approaches.scenario.flight, approaches.scenario.far_end
     assert flight and far_end
-    if (
-        not approaches.has_position
-        or getattr(far_end, "spread_h", None)
-        or getattr(far_end, "start_s", None) is not None
-    ):
+    if not approaches.has_position or getattr(far_end, "spread_h", None):
         return
     advice = "Set far_end.spread_h = 24 to spread the runs over the day."
     start = getattr(flight, "start_time", None)
-    if start and start.time() == time() and not getattr(far_end, "at_epoch", False):
+    is_placed = getattr(far_end, "at_epoch", False) or getattr(far_end, "start_s", None) is not None
+    if start and start.time() == time() and not is_placed:
         yield f"flight.start_time has no time of day, so every run meets the sky of midnight UTC. {advice}"
     elif approaches.scenario.navigation and (start or not far_end.varies or flight.kind == "track"):
         yield f"every run meets the same sky, so the verdict holds for that moment alone. {advice}"
