@@ -72,8 +72,9 @@ class Tally:
         self.extremes = np.column_stack(
             [np.minimum(self.extremes[:, 0], low), np.maximum(self.extremes[:, 1], high)]
         )
-        bins, used = self.bins.reshape(-1, 5), np.cumsum(arrays[f"{name}.steps"])
-        bins[used] = bins.take(used, axis=0) + arrays[f"{name}.bins"].T
+        used = np.cumsum(arrays[f"{name}.steps"])
+        for column, more in zip(self.bins.reshape(-1, 5).T, arrays[f"{name}.bins"], strict=True):
+            np.add.at(column, used, more.astype(float))
         self._peaks = self.worst_runs() + [(float(peak), int(run)) for peak, run in arrays[f"{name}.worst"]]
 
 

@@ -142,6 +142,7 @@ def stored_study(folder: Path) -> tuple[dict[str, Any], int] | None:
 
 def _claim(database: sqlite3.Connection, folder: Path, identity: Mapping[str, Any], seed: int | None) -> int:
     """Take the lock for good, check whose folder this is, and return the study's seed."""
+    database.execute("PRAGMA page_size = 32768")  # of a new file; large blocks then take fewer writes
     database.execute("BEGIN EXCLUSIVE")
     database.execute("PRAGMA locking_mode = EXCLUSIVE")
     found = database.execute("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL").fetchall()
