@@ -2,8 +2,8 @@
 
     python -m experiments.bench_campaign [memory] [cores] [cluster] [scheduler]
 
-`memory` flies a million approaches, which takes about a quarter of an hour on two cores; `scheduler`
-takes five minutes.
+`memory` flies a million approaches, which takes 6 to 15 minutes on two cores; `scheduler`
+takes 2 to 5.
 """
 
 import os
