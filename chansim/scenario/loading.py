@@ -76,7 +76,9 @@ def with_overrides(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario
 
 
 def parse_value(text: str, key: str = "") -> Any:
-    """A value typed on the command line: TOML if it can be, else plain text; "none" removes the key.
+    """A value typed on the command line: TOML if it can be, else plain text.
+
+    "none" removes the key, unless that would not give the key's own choice "none".
 
     >>> [parse_value(text) for text in ("1e9", ".5", "False", "a340", "[1, 2]", "none")]
     [1000000000.0, 0.5, False, 'a340', [1, 2], None]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chansim.analysis.envelope import k_factor_db, narrowband_gain
-from chansim.analysis.fit.fading import doppler_axis, moments, scatter_coherence
+from chansim.analysis.fit.fading import doppler_axis, moments, most_alike
 from chansim.analysis.fit.settings import model_k_factor_db, model_spectrum, path_settings
 from chansim.analysis.fit.stationarity import changes
 from chansim.channels.tdl import TdlSettings
@@ -184,9 +184,8 @@ class Fit:
                 f"{self._name(fewest)} fades only about {max(fades, 1):.0f} times in the record, so its"
                 " power, K factor and spectrum are rough. Measure for longer."
             )
-        alike = scatter_coherence(self.measured.gain[:, notable], [fadings[number] for number in notable])
-        if alike.max() > 0.5:
-            first, second = (notable[int(each)] for each in np.unravel_index(alike.argmax(), alike.shape))
+        alike, first, second = most_alike(self.measured.gain, fadings, notable)
+        if alike > 0.5:
             warn(
                 f"{self._name(first)} and {self._name(second)} fade together, but a delay line's paths fade"
                 " independently. Replay the measurement as taps to keep that."

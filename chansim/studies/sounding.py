@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chansim.analysis.fit.arrivals import Arrivals
-from chansim.analysis.fit.fading import Fading, scatter_coherence
+from chansim.analysis.fit.fading import Fading, most_alike
 from chansim.analysis.fit.wrapping import unwrapped
-from chansim.core.arrays import ComplexArray, FloatArray
+from chansim.core.arrays import FloatArray
 from chansim.core.errors import warn
 
 _LEAST_RANGE_DB = 20
@@ -35,10 +35,10 @@ class Sounding:
 
 def warn_of_doubts(sounding: Sounding, fadings: list[Fading]) -> None:
     """`fadings` are those of its arrivals."""
-    found = sounding.arrivals
+    power = np.array([each.power for each in fadings])
     _warn_of_limits(sounding)
-    _warn_of_first_arrival(sounding, np.array([each.power for each in fadings]))
-    _warn_of_copies(found.gain, fadings, (found.delay - found.delay[0]) * sounding.delay_step_s)
+    _warn_of_first_arrival(sounding, power)
+    _warn_of_copies(sounding, fadings, power)
 
 
 def _warn_of_limits(sounding: Sounding) -> None:
@@ -74,13 +74,12 @@ def _warn_of_first_arrival(sounding: Sounding, power: FloatArray) -> None:
         )
 
 
-def _warn_of_copies(gain: ComplexArray, fadings: list[Fading], delay_s: FloatArray) -> None:
+def _warn_of_copies(sounding: Sounding, fadings: list[Fading], power: FloatArray) -> None:
     """A sounder's filter that is not of the pulse's shape shows each path again at other delays."""
-    power = np.array([each.power for each in fadings])
-    notable = np.flatnonzero(power > _LEAST_COPY * power.max())
-    alike = scatter_coherence(gain[:, notable], [fadings[number] for number in notable])
-    if alike.max() > 0.8:
-        first_s, second_s = delay_s[notable[list(np.unravel_index(alike.argmax(), alike.shape))]]
+    found, notable = sounding.arrivals, np.flatnonzero(power > _LEAST_COPY * power.max()).tolist()
+    alike, *pair = most_alike(found.gain, fadings, notable)
+    if alike > 0.8:
+        first_s, second_s = (found.delay[pair] - found.delay[0]) * sounding.delay_step_s
         warn(
             f"the path at {second_s * 1e6:.4g} µs is a copy of that at {first_s * 1e6:.4g} µs. If the"
             " sounder's own filter or an empty subcarrier made it, the spreads, K factor and error rates are"

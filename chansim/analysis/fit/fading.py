@@ -137,6 +137,13 @@ def scatter_coherence(gain: ComplexArray, fadings: list[Fading]) -> FloatArray:
     return np.asarray(np.triu(np.abs(scatter.conj().T @ scatter) ** 2 - np.maximum.outer(chance, chance), 1))
 
 
+def most_alike(gain: ComplexArray, fadings: list[Fading], among: list[int]) -> tuple[float, int, int]:
+    """The highest `scatter_coherence` among these paths, and the two that have it."""
+    alike = scatter_coherence(gain[:, among], [fadings[number] for number in among])
+    first, second = np.unravel_index(alike.argmax(), alike.shape)
+    return float(alike.max()), among[int(first)], among[int(second)]
+
+
 def _periodogram(gain: ComplexArray) -> FloatArray:
     return np.asarray(np.abs(doppler_transform(gain)) ** 2)
 
